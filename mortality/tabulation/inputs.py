@@ -12,6 +12,9 @@ from mortality.tabulation.person_years import PopulationCell
 if TYPE_CHECKING:
     import pandas as pd
 
+# Frozen inputs keep their edition, so that a release gives its own figures for ever. In the first,
+# intervals take shared-out deaths as observed, and a single death aged 70+ merges age bands.
+FIRST_EDITION, EDITION = 1, 2
 CELL_TYPES = {
     "year": "Int64",
     "area_id": "Int64",
@@ -54,6 +57,7 @@ class TableInputs:
     design: Sequence[Cluster] = ()
     national: Sequence[PopulationCell] = ()
     notes: Sequence[str] = ()
+    edition: int = EDITION
 
     def as_json(self) -> dict[str, Any]:
         cells, places = self.cells.astype(object).where(self.cells.notna(), None), self.death_places
@@ -68,6 +72,7 @@ class TableInputs:
             "design": [list(cluster) for cluster in self.design],
             "national": _flat(self.national),
             "notes": list(self.notes),
+            "edition": self.edition,
         }
 
     @classmethod
@@ -87,6 +92,7 @@ class TableInputs:
             design=[Cluster(*cluster) for cluster in stored["design"]],
             national=population_cells(stored["national"]),
             notes=stored["notes"],
+            edition=stored.get("edition", FIRST_EDITION),
         )
 
 

@@ -1,8 +1,7 @@
 """Builds a mortality table from cells of deaths and of population."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from mortality.statistics.survey import Survey
 from mortality.tabulation.banding import FIT, STANDARD, band_label, fit_bands, parse_bands
 from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.completeness import completeness_of
-from mortality.tabulation.deaths import numbered, position_of, prepare
+from mortality.tabulation.deaths import position_of, prepare
 from mortality.tabulation.denominators import Denominators
 from mortality.tabulation.estimator import Estimator
 from mortality.tabulation.inputs import TableInputs
@@ -29,9 +28,9 @@ from mortality.tabulation.notes import (
     period_notes,
     straddling_notes,
 )
-from mortality.tabulation.person_years import PersonYears
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.result import MortalityTable, Row, Totals
+from mortality.tabulation.selection import person_years_of, select, selection_notes
 from mortality.tabulation.settings import FROM_RATES, TableSettings
 from mortality.tabulation.sharing import share_out
 from mortality.tabulation.strata import Layout
@@ -40,10 +39,10 @@ from mortality.tabulation.wording import plain
 
 def tabulate(inputs: TableInputs, settings: TableSettings) -> MortalityTable:
     survey = _survey(inputs, settings)
-    cells, years, undated, untyped = _select(inputs, settings)
+    cells, years, undated, untyped = select(inputs, settings)
     live = cells[~cells["stillbirth"] & (cells["deaths"] > 0)]
     everyone, notes, methods = share_out(prepare(live, inputs, settings), settings)
-    person_years = _person_years(inputs, live, everyone.by_age(), years)
+    person_years = person_years_of(inputs, live, everyone.by_age(), years)
     denominators = Denominators(person_years, inputs, settings, years)
     weighted = everyone.cells["deaths"] @ everyone.cells["weight"]
     completeness, how_complete = completeness_of(settings, weighted, denominators)
@@ -81,7 +80,7 @@ def tabulate(inputs: TableInputs, settings: TableSettings) -> MortalityTable:
         rows=_rows(columns, layout.order(inputs.tree)),
         straddling=straddling,
         notes=[
-            *inputs.notes,
+            *selection_notes(inputs, settings, years),
             *straddling_notes(straddling, ages),
             *count_notes(settings, totals, undated, has_rates=has_rates),
             *filter_notes(settings, everyone.cells, untyped),
@@ -108,48 +107,10 @@ def _survey(inputs: TableInputs, settings: TableSettings) -> Survey | None:
     return Survey([each.stratum for each in design], [each.stratum_size for each in design])
 
 
-def _select(
-    inputs: TableInputs, settings: TableSettings
-) -> tuple[pd.DataFrame, list[int], float, float]:
-    """The cells and years of the table, and the deaths of no known year or type of area."""
-    cells, tree, untyped = inputs.cells, inputs.tree, 0.0
-    years = sorted({*inputs.source_years, *map(int, cells["year"].dropna().unique())})
-
-    def of_type(area_type: str | None) -> pd.Series:
-        return cells["area_id"].isin([at for at in tree.places if tree.type_of(at) == area_type])
-
-    living = cells["deaths"] * ~cells["stillbirth"]
-    kept = cells["year"].isin([settings.year]) | (settings.year is None)
-    undated = cells["year"].isna()
-    if settings.area_type:
-        untyped = living[kept & (of_type(None) | cells["area_id"].isna())].sum()
-        kept, undated = (each & of_type(settings.area_type) for each in (kept, undated))
-    years = [year for year in years if settings.year in (None, year)]
-    return cells[kept], years, living[undated].sum(), untyped
-
-
 def _choose_bands(choice: str, deaths: Mapping[Age, float], population: set[Age]) -> Sequence[Age]:
     if choice == FIT:
         return fit_bands(deaths, population)
     return STANDARD_BANDS if choice == STANDARD else parse_bands(choice)
-
-
-def _person_years(
-    inputs: TableInputs, live: pd.DataFrame, ages: Iterable[Age], years: list[int]
-) -> PersonYears:
-    population = [cell for cell in inputs.population if cell.year in years]
-    places = inputs.death_places
-    if places is None:
-        places = numbered(live[["year", "area_id"]].fillna(0), ["year", "area_id"])[1]
-    dated = {(year, area or None) for year, area in places if year and year in years}
-    # An area whose only deaths are undated needs a population as much as any other.
-    if live["year"].hasnans:
-        only_undated = {area or None for year, area in places if not year} - {a for _, a in dated}
-        dated |= set(product({cell.year for cell in population}, only_undated))
-    sexes = live["sex"].unique()
-    return PersonYears(
-        population, inputs.tree, death_places=dated, death_ages=ages, death_sexes=sexes
-    )
 
 
 def _figures(
