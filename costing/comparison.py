@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Callable, Sequence
 
 from core.errors import Conflict
 from costing.engine.results import breakdown
@@ -55,11 +56,25 @@ def _money(result: Record) -> tuple[str, int | None]:
     return result["currency"], result.get("context", {}).get("price_year") or result["year"]
 
 
+def settings_shown(*runs: StudyRun) -> list[Record]:
+    """As the page has them: completeness as a share, and a release with its name."""
+
+    def shown(run: StudyRun) -> Record:
+        settings = StudyInputs.from_json(run.inputs).settings.shown()
+        if name := run.study.release_name:
+            settings["mortality_release"] = f"{name} ({settings['mortality_release'][:8]})"
+        return settings
+
+    return _differing(shown, runs)
+
+
 def _settings(*runs: StudyRun) -> list[Record]:
+    return _differing(lambda run: vars(StudyInputs.from_json(run.inputs).settings), runs)
+
+
+def _differing(settings_of: Callable[[StudyRun], Record], runs: Sequence[StudyRun]) -> list[Record]:
     one, other = (
-        vars(StudyInputs.from_json(run.inputs).settings)
-        | {"areas": run.study.scope, "version": run.version}
-        for run in runs
+        settings_of(run) | {"areas": run.study.scope, "version": run.version} for run in runs
     )
     return [
         {"name": name, "first": one[name], "second": other[name]}

@@ -2,11 +2,13 @@ import re
 from typing import Any, cast
 
 from django import forms
+from django.utils.safestring import SafeString
 
 from core.models import User
 from core.sources import source_names
 from costing.analysis_input import Shelf
 from costing.engine.saved import SEPARATOR, references_in
+from costing.engine.settings import PARSERS
 from costing.engine.study import StudyInputs
 from costing.models import Study, StudyRun
 from costing.release_input import release_choices
@@ -38,6 +40,23 @@ class AnalysesField(forms.MultipleChoiceField):
         )
 
 
+class Checkbox(forms.CheckboxInput):
+    """A browser sends nothing for a clear box, so a hidden "false" goes before it."""
+
+    def render(self, name: str, *args: Any, **kwargs: Any) -> SafeString:
+        cleared = forms.HiddenInput().render(name, "false")
+        return cleared + super().render(name, *args, **kwargs)
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        return name not in data or super().value_from_datadict(data, files, name)
+
+
+def _ticked(label: str, hint: str = "") -> forms.BooleanField:
+    return forms.BooleanField(
+        label=label, help_text=hint, required=False, initial=True, widget=Checkbox
+    )
+
+
 class StudyForm(forms.Form):
     study_files = ManyFilesField(
         label="Study files",
@@ -48,7 +67,13 @@ class StudyForm(forms.Form):
     mortality_source = forms.ChoiceField(
         required=False, choices=lambda: [AS_IN_FILES, *((name, name) for name in source_names())]
     )
-    mortality_release = forms.ChoiceField(label="Or a release", required=False)
+    mortality_release = forms.CharField(label="Or a release", required=False, widget=forms.Select)
+    prorate = _ticked("Share out deaths of unknown age or sex, and those not yet coded")
+    redistribute = _ticked(
+        "Share out deaths with an ill-defined cause, such as R99",
+        "Both are for deaths from a source. A release brings its own corrections, and a "
+        "study's own deaths are taken as they are.",
+    )
     year = forms.IntegerField(
         required=False,
         min_value=1900,
@@ -79,6 +104,8 @@ class CopyForm(forms.Form):
         label="Tables to leave out", required=False, widget=forms.CheckboxSelectMultiple
     )
     analyses = AnalysesField()
+    # The page shows completeness as a share, but a script may still post it as a factor.
+    completeness_factor = forms.CharField(required=False)
 
     def __init__(self, actor: User, study: Study, *posted: Any) -> None:
         inputs = StudyInputs.from_json(study.inputs)
@@ -110,7 +137,9 @@ class CopyForm(forms.Form):
 
     def changed_settings(self) -> dict[str, str]:
         changed = self.changed_data
-        texts = (name for name in changed if name in TEXT_SETTINGS and name in self.data)
+        texts = (
+            name for name in changed if name != "analyses" and name in PARSERS and name in self.data
+        )
         settings = {name: self.cleaned_data[name] for name in texts}
         if "analyses" in changed:
             settings["analyses"] = SEPARATOR.join(self.cleaned_data["analyses"])

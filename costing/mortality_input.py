@@ -1,80 +1,95 @@
 """The step from the mortality app to a study: its deaths, and its life expectancy."""
 
-from collections import defaultdict
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from core.access import under
-from core.ages import DAYS_IN, Age
-from core.errors import Refusal, quoted
+from core.errors import Refusal, listed, quoted
 from core.models import Area, User
 from core.sexes import UNKNOWN_SEX
-from core.sources import find_source
-from costing.engine.source_deaths import for_study_year
+from costing.engine.corrections import for_source
+from costing.engine.coverage import coverage_of
+from costing.engine.death_basis import DeathBasis, ages_in
+from costing.engine.source_deaths import check_year, for_study_year
 from costing.engine.study import Record, StudyInputs
-from costing.release_input import release_cells
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_KEYS = ("year", "sex", "age", "area_type", "icd10", "stillbirth")
+from costing.release_input import areas_covered, release_named, settings_on
+from mortality import tables
+from mortality.releases.reading import inputs_of, table_of
+from mortality.tabulation.inputs import TableInputs
 
 
-def gather(
-    *, actor: User | None, inputs: StudyInputs, areas: list[Area] | None = None
-) -> tuple[StudyInputs, list[Record]]:
-    """The inputs, completed from the mortality app, and the deaths that they ask for.
+class Taken(NamedTuple):
+    """A study's inputs, completed; its estimated deaths; and what those were estimated from."""
 
-    Deaths are those within the actor's areas and, if given, under `areas`.
-    """
-    table: list[Record] = []
-    if inputs.settings.deaths_from:
-        if inputs.settings.mortality_release:
-            inputs, cells = release_cells(actor, inputs)
-            cells = _under(areas, cells)
-        else:
-            cells = source_cells(actor, inputs.settings.mortality_source, areas)
-        table = for_study_year(inputs, as_table(cells))
-        inputs = replace(inputs, notes=[*inputs.notes, *_weight_notes(cells, inputs.settings.year)])
+    inputs: StudyInputs
+    table: list[Record]
+    basis: DeathBasis | None
+
+
+def gather(*, actor: User | None, inputs: StudyInputs, areas: list[Area] | None = None) -> Taken:
+    """Deaths are those within the actor's areas and, if given, under `areas`."""
+    if inputs.settings.mortality_release:
+        inputs = _with_release_year(actor, inputs)
     if inputs.settings.life_expectancy_source:
         inputs = _with_life_expectancy(actor, inputs)
-    return inputs, table
+    if inputs.settings.mortality_release:
+        return _from_release(actor, inputs, areas)
+    if inputs.settings.mortality_source:
+        return _estimated(inputs, source_basis(actor, inputs, areas), areas)
+    return Taken(inputs, [], None)
 
 
-def source_cells(actor: User | None, name: str, areas: list[Area] | None) -> "pd.DataFrame":
-    from mortality.death_tables import death_cells  # Brings in pandas.
-
-    return _under(areas, death_cells(actor=actor, source=find_source(name), year=None))
-
-
-def as_table(cells: "pd.DataFrame") -> list[Record]:
-    """Weighted `deaths`, each with the `sample_deaths` counted. A death with no weight is out."""
-    cells = cells[cells["weight"].notna()]
-    weighted: dict[tuple, float] = defaultdict(float)
-    counted: dict[tuple, float] = defaultdict(float)
-    for cell in cells.astype(object).where(cells.notna(), None).to_dict("records"):
-        year = None if cell["year"] is None else int(cell["year"])
-        age = _in_years(Age(int(cell["age_start"]), int(cell["age_end"])))
-        place, stillbirth = cell["area_type"] or "", bool(cell["stillbirth"])
-        key = (year, cell["sex"], age.label, place, cell["icd10"], stillbirth)
-        weighted[key] += cell["deaths"] * cell["weight"]
-        counted[key] += cell["deaths"]
-    return [
-        dict(zip(_KEYS, key, strict=True), deaths=deaths, sample_deaths=counted[key])
-        for key, deaths in weighted.items()
-    ]
+def source_basis(actor: User | None, study: StudyInputs, areas: list[Area] | None) -> DeathBasis:
+    ages, settings = ages_in(study), for_source(study, weighted=True)
+    inputs = tables.gather(actor=actor, settings=settings, pooled=True, telling_apart=ages)
+    inputs = _under(areas, inputs)
+    return DeathBasis(inputs, replace(settings, weighted=bool(inputs.design)), ages)
 
 
-def _weight_notes(cells: "pd.DataFrame", year: int | None) -> list[str]:
-    cells = cells[~cells["stillbirth"]]
-    if year:
-        cells = cells[cells["year"].fillna(year) == year]
-    notes = []
-    if (cells["weight"] != 1).any():
-        notes.append("Each death is multiplied by its area's sampling weight.")
-    if outside := cells["deaths"][cells["weight"].isna()].sum():
-        notes.append(f"Deaths in no sampled area have no weight, and are left out: {outside:,.0f}.")
-    return notes
+def _with_release_year(actor: User | None, study: StudyInputs) -> StudyInputs:
+    release = release_named(actor, study.settings.mortality_release)
+    year = study.settings.year or table_of(release).settings.year
+    held = replace(study.settings, year=year, mortality_release=str(release.pk))
+    return replace(study, settings=held)
+
+
+def _from_release(actor: User | None, study: StudyInputs, limits: list[Area] | None) -> Taken:
+    release = release_named(actor, study.settings.mortality_release)
+    table = table_of(release)
+    settings = settings_on(release, table.settings, study)
+    inputs = _under(limits, inputs_of(release))
+    study = replace(study, notes=[*study.notes, f"Deaths come from {release.citation}"])
+    areas = areas_covered(release, table.settings, limits)
+    basis = DeathBasis(inputs, settings, ages_in(study))
+    study, deaths, _ = _estimated(study, basis, areas, release.name)
+    # They may speak of areas beyond the study's, unless the study has all of the release's.
+    whole = areas == areas_covered(release, table.settings, None)
+    notes = [f"The release notes: {note}" for note in table.notes if note not in study.warnings]
+    return Taken(replace(study, notes=[*study.notes, *notes * whole]), deaths, basis)
+
+
+def _estimated(
+    study: StudyInputs, basis: DeathBasis, areas: list[Area] | None, release: str = ""
+) -> Taken:
+    cells = basis.inputs.cells
+    years = cells.loc[~cells["stillbirth"] & (cells["deaths"] > 0), "year"]
+    check_year(study, {*map(int, years.dropna().unique()), *[None] * years.hasnans}, release)
+    estimate = basis.estimate
+    if not any(row["deaths"] for row in estimate.rows):
+        raise Refusal(
+            " ".join([f"{quoted(release or basis.settings.source)} gives the study no deaths.",
+                      *estimate.doubts(), "Mend that, or choose other deaths."])
+        )  # fmt: skip
+    study = replace(
+        study,
+        notes=[*study.notes, *estimate.methods()],
+        warnings=[*study.warnings, *estimate.doubts()],
+        coverage=coverage_of(study, basis, areas=listed(areas or []), release=release),
+    )
+    return Taken(study, for_study_year(study, estimate.rows), basis)
+
+
+def _under(areas: list[Area] | None, inputs: TableInputs) -> TableInputs:
+    return inputs if areas is None else inputs.within([area.pk for area in areas])
 
 
 def _with_life_expectancy(actor: User | None, inputs: StudyInputs) -> StudyInputs:
@@ -99,17 +114,3 @@ def _with_life_expectancy(actor: User | None, inputs: StudyInputs) -> StudyInput
     return replace(
         inputs, tables=inputs.tables | {"life_expectancy": rows}, notes=[*inputs.notes, note]
     )
-
-
-def _under(areas: list[Area] | None, cells: "pd.DataFrame") -> "pd.DataFrame":
-    if areas is None:
-        return cells
-    inside = Area.objects.filter(under(areas, area_field=""))
-    return cells[cells["area_id"].isin(inside.values_list("pk", flat=True))]
-
-
-def _in_years(age: Age) -> Age:
-    """Past infancy, an age in days would only make the stored table longer and more revealing."""
-    years = int((age.start + 0.9) / DAYS_IN["year"])
-    completed = Age.years(years, years)
-    return completed if years and age.within(completed) else age

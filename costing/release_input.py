@@ -1,33 +1,21 @@
-"""A release's frozen deaths, narrowed to those that its table shows."""
+"""Finding the release that a study names, and the deaths and corrections frozen in it."""
 
-from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
-from typing import TYPE_CHECKING
 from uuid import UUID
 
-from core.ages import Age
+from core.areas import with_code
 from core.errors import Refusal, listed, quoted
-from core.models import User
+from core.models import Area, User
+from costing.engine.corrections import for_release
 from costing.engine.study import StudyInputs
 from mortality.models import Release
-from mortality.releases.reading import inputs_of, releases_visible_to, table_of
-from mortality.tabulation.causes import UNCODED
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_ADJUSTMENTS = ("national", "completeness", "reference_death_rate", "prorate", "redistribute")
+from mortality.releases.reading import releases_visible_to
+from mortality.tabulation.settings import TableSettings
 
 
 def release_choices(actor: User | None) -> list[tuple[str, str]]:
-    """Each release by its name, or by its id where the name would not tell it from another."""
-    releases = list(releases_visible_to(actor).values_list("pk", "name", "created_at"))
-    uses = Counter(name for _, name, _ in releases)
-    return [
-        (name if uses[name] == 1 else str(pk), f"{name} ({made:%Y-%m-%d})")
-        for pk, name, made in releases
-    ]
+    releases = releases_visible_to(actor).values_list("pk", "name", "created_at")
+    return [(str(pk), f"{name} ({made:%Y-%m-%d %H:%M})") for pk, name, made in releases]
 
 
 def release_named(actor: User | None, text: str) -> Release:
@@ -45,40 +33,26 @@ def release_named(actor: User | None, text: str) -> Release:
     raise Refusal(message, field="mortality_release")
 
 
-def release_cells(actor: User | None, study: StudyInputs) -> tuple[StudyInputs, "pd.DataFrame"]:
-    """The study, with the release's year and citation, and the release's deaths."""
-    release = release_named(actor, study.settings.mortality_release)
-    frozen, shown = inputs_of(release), table_of(release).settings
-    year = study.settings.year or shown.year
-    if shown.year and year != shown.year:
+def settings_on(release: Release, shown: TableSettings, study: StudyInputs) -> TableSettings:
+    """How the study estimates the deaths of a release whose table has the settings `shown`."""
+    if shown.year and study.settings.year not in (None, shown.year):
         raise Refusal(
-            f"The release {quoted(release.name)} is of {shown.year}, and the study of {year}. "
-            "Change the study's year, or choose another release."
+            f"The release {quoted(release.name)} is of {shown.year}, and the study of "
+            f"{study.settings.year}. Change the study's year, or choose another release."
         )
-    if shown.cause and "all_cause_deaths" in study.tables:
-        raise Refusal(
-            f"The release {quoted(release.name)} holds one cause, so it cannot share out "
-            "all_cause_deaths. Choose a release of all causes."
-        )
-    cells = frozen.cells
-    if shown.sex:
-        cells = cells[cells["sex"] == shown.sex]
-    if shown.area_type:
-        typed = [at for at in frozen.tree.places if frozen.tree.type_of(at) == shown.area_type]
-        cells = cells[cells["area_id"].isin(typed)].assign(area_type=shown.area_type)
-    if shown.cause:
-        causes = (
-            frozen.cause_list.cause_of(code, Age(start, end)) if isinstance(code, str) else UNCODED
-            for code, start, end in cells[["icd10", "age_start", "age_end"]].to_numpy().tolist()
-        )
-        cells = cells.loc[[cause.name.casefold() == shown.cause.casefold() for cause in causes]]
+    return for_release(study, shown)
 
-    notes = [f"Deaths come from {release.citation}"]
-    limits = filter(None, (shown.area, shown.area_type, shown.sex, shown.cause))
-    notes += [f"The release is limited to {limit}." for limit in limits]
-    if any(getattr(shown, key) for key in _ADJUSTMENTS):
-        notes.append(
-            "The release's deaths are taken as recorded, before any scaling or sharing out."
-        )
-    settings = replace(study.settings, year=year)
-    return replace(study, settings=settings, notes=[*study.notes, *notes]), cells
+
+def areas_covered(
+    release: Release, shown: TableSettings, limits: list[Area] | None
+) -> list[Area] | None:
+    """What the release's table, its author's areas and the study's have in common. None is all."""
+    chosen = list(with_code(shown.area)) if shown.area else None
+    common = limits
+    for areas in filter(None, (chosen, list(release.areas.all()))):
+        common = areas if common is None else _within(areas, common) + _within(common, areas)
+    return common and list(dict.fromkeys(common))
+
+
+def _within(areas: list[Area], others: list[Area]) -> list[Area]:
+    return [area for area in areas if any(area.path.startswith(each.path) for each in others)]

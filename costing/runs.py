@@ -10,10 +10,12 @@ from core.jobs import still_wanted
 from core.models import User
 from core.roles import Permission
 from core.version import VERSION
+from costing.engine.death_basis import DeathBasis
 from costing.engine.study import Record, StudyInputs
 from costing.engine.uncertainty import full_result
 from costing.models import Study, StudyRun
 from costing.mortality_input import gather
+from mortality.releases.packing import pack, unpack
 
 
 def require_study(actor: User | None, study: Study) -> None:
@@ -33,16 +35,22 @@ def store_mortality_table(*, actor: User | None, run: StudyRun) -> None:
             "Your areas are wider than this study's, so its life table would change. "
             "Ask its author to run it, or copy it and give it a life_expectancy table."
         )
-    inputs, table = gather(actor=actor, inputs=inputs, areas=study.limits)
+    inputs, table, basis = gather(actor=actor, inputs=inputs, areas=study.limits)
+    frozen = {
+        "inputs": inputs.as_json(),
+        "mortality_table": table,
+        "frozen_basis": pack(basis.as_json()) if basis else None,
+    }
     with transaction.atomic():
         unbuilt = StudyRun.objects.filter(pk=run.pk, mortality_table__isnull=True)
-        if still_wanted(run.job) and unbuilt.update(mortality_table=table, inputs=inputs.as_json()):
+        if still_wanted(run.job) and unbuilt.update(**frozen):
             audit(actor, "study.deaths_taken", run, rows=len(table))
 
 
 def compute(run: StudyRun) -> Record:
     """The run's result, from nothing but what it stores."""
-    return full_result(StudyInputs.from_json(run.inputs), run.mortality_table)
+    basis = DeathBasis.from_json(unpack(run.frozen_basis)) if run.frozen_basis else None
+    return full_result(StudyInputs.from_json(run.inputs), run.mortality_table, basis=basis)
 
 
 def store_result(*, actor: User | None, run: StudyRun) -> None:

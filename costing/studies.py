@@ -1,13 +1,14 @@
 """Creating and copying studies, and starting and cancelling their runs."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
 from core.access import require
 from core.audit import audit
-from core.errors import Conflict, Refusal
+from core.errors import Conflict, Refusal, listed
 from core.jobs import cancel_job, start_job
 from core.models import Area, Job, User
 from core.roles import Permission
@@ -19,10 +20,11 @@ from costing.engine.reading import read_study
 from costing.engine.study import StudyInputs
 from costing.models import Study, StudyRun
 from costing.models.scope import limits_of
-from costing.release_input import release_named
+from costing.release_input import areas_covered, release_named, settings_on
 from costing.runs import require_study
 from costing.study_workbooks import changed_inputs
 from costing.tasks import build_mortality_table, cost_mortality_table
+from mortality.releases.reading import table_of
 
 MAX_UPLOAD_MB = 10
 
@@ -47,6 +49,8 @@ def create_study(
     relative_risks: str = "",
     year: int | None = None,
     analyses: Sequence[str] = (),
+    prorate: bool | None = None,
+    redistribute: bool | None = None,
 ) -> StudyRun:
     """Check and store a study, and start its first run."""
     require(actor, Permission.RUN_STUDIES)
@@ -59,6 +63,8 @@ def create_study(
         year=year,
         analyses=analyses,
         find_analysis=Shelf(actor).find,
+        prorate=prorate,
+        redistribute=redistribute,
     )
     return _store(actor, inputs, limits_of(actor))
 
@@ -84,14 +90,22 @@ def _store(
     settings = inputs.settings
     for name in filter(None, (settings.mortality_source, settings.life_expectancy_source)):
         find_source(name)
+    of_release = {}
     if settings.mortality_release:
-        release_named(actor, settings.mortality_release)
+        release = release_named(actor, settings.mortality_release)
+        shown = table_of(release).settings
+        settings_on(release, shown, inputs)
+        # By id, as a later release may take the same name.
+        inputs = replace(inputs, settings=replace(settings, mortality_release=str(release.pk)))
+        covered = areas_covered(release, shown, areas) or []
+        of_release = {"release_name": release.name, "release_areas": listed(covered)}
     with transaction.atomic():
         study = Study.objects.create(
             name=settings.name,
             inputs=inputs.as_json(),
             whole_programme=areas is None,
             created_by=actor,
+            **of_release,
         )
         study.areas.set(areas or [])
         audit(actor, "study.created", study, **details)

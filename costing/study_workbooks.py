@@ -1,7 +1,7 @@
 """Studies as workbooks: the template, a stored study's inputs, and a copy with changes."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from core.errors import Refusal, listed, quoted
 from core.tables import NamedBytes, read_tables
@@ -26,7 +26,7 @@ _EXAMPLES = {
     "healthcare": ("use_per_person", "unit_cost"),
     "work_loss": (),
 }
-_EXAMPLE_SETTINGS = ("year", "currency", "relative_risks", "completeness_factor")
+_EXAMPLE_SETTINGS = ("year", "currency", "relative_risks", "completeness")
 # Choosing one of these sets aside the table that it replaces.
 _CHOICES = ("mortality_source", "mortality_release", "relative_risks")
 
@@ -63,7 +63,7 @@ def changed_inputs(
     kept = {name: rows for name, rows in tables.items() if name not in {*uploaded, *remove}}
     sheets = list(_table_sheets(kept))
     if "settings" not in uploaded:
-        sheets.append(_settings_sheet({**setting_texts(inputs.settings), **changes}))
+        sheets.append(_settings_sheet({**_carried(inputs.settings, changes), **changes}))
     elif others := set(changes) - {"name"}:
         raise Refusal(f"The upload has its own settings. Change {listed(sorted(others))} there.")
     carried = [NamedBytes("the original.xlsx", workbook_bytes(sheets))] if sheets else []
@@ -81,6 +81,14 @@ def changed_inputs(
     return replace(copy, settings=replace(copy.settings, name=name))
 
 
+def _carried(settings: Settings, changes: Mapping[str, str]) -> dict[str, str]:
+    """The settings that a copy keeps, unless it changes them."""
+    dropped = {"completeness"} if "completeness_factor" in changes else set()
+    if changes.get("mortality_release"):
+        dropped |= {"prorate", "redistribute", "count_refused"}  # A release brings its own.
+    return {name: text for name, text in setting_texts(settings).items() if name not in dropped}
+
+
 def copy_name(name: str) -> str:
     suffix = " (copy)"
     return name[: MAX_TEXT_LENGTH - len(suffix)] + suffix
@@ -89,7 +97,7 @@ def copy_name(name: str) -> str:
 def setting_texts(settings: Settings) -> dict[str, str]:
     return {
         name: f"{value:.15g}" if isinstance(value, int | float) else value or ""
-        for name, value in asdict(settings).items()
+        for name, value in settings.shown().items()
     }
 
 

@@ -79,7 +79,9 @@ def compare(request: SignedInRequest) -> HttpResponse:
     form = CompareForm(request.user, request.GET)
     runs = [form.cleaned_data[side] for side in ("first", "second")] if form.is_valid() else []
     found = comparison.compare(*runs) if runs and all(runs) else None
-    return render(request, "costing/compare.html", {"form": form, "runs": runs, "found": found})
+    settings = comparison.settings_shown(*runs) if found else []
+    context = {"form": form, "runs": runs, "found": found, "settings": settings}
+    return render(request, "costing/compare.html", context)
 
 
 @analysts

@@ -35,6 +35,16 @@ class NewStudySerializer(serializers.Serializer[None]):
         help_text="Names or ids of finished analyses to take tables from and to report.",
     )
     year = serializers.IntegerField(required=False, min_value=1900, max_value=2099)
+    prorate = serializers.BooleanField(
+        default=None,
+        allow_null=True,
+        help_text="False leaves a source's deaths of unknown age, sex or cause unshared.",
+    )
+    redistribute = serializers.BooleanField(
+        default=None,
+        allow_null=True,
+        help_text="True shares out a source's ill-defined deaths, unless the study says no.",
+    )
 
 
 class StudyCopySerializer(serializers.Serializer[None]):
@@ -108,7 +118,8 @@ class StudyRunSerializer(StudyRunSummarySerializer):
     inputs = serializers.DictField(help_text="The study's `settings` and `tables`, as read.")
     result = serializers.DictField(
         allow_null=True,
-        help_text="`totals`, `rows`, `accounts` of what was not attributed, `sample`, `warnings`, "
+        help_text="`totals`, their `coverage`, `rows`, `accounts` of what was not attributed, "
+        "`unshared`, `uncovered_causes`, `sample`, `warnings`, "
         "`assumptions` and `analyses`, as `cost_study --format json` prints them. Null until the "
         "job is done.",
     )

@@ -10,6 +10,7 @@ from costing.engine.ledger import total_of
 from costing.engine.lines import LINES
 from costing.engine.reasons import Reason
 from costing.engine.risk_sets import RISK_SETS
+from costing.engine.shortfalls import SHAREABLE, percent
 from costing.engine.study import StudyInputs
 
 # Whatever is left out for these reasons may hide attributable deaths or costs.
@@ -39,9 +40,12 @@ def assumptions(study: StudyInputs, components: list[Component]) -> list[str]:
 
 
 def unused_settings(given: StudyInputs) -> list[str]:
-    if "pvle" in given.tables and given.settings.valuation != "vsl":
-        return ["The PVLE is as supplied, so discount_pct and growth_pct are not used."]
-    return []
+    settings, found = given.settings, []
+    if "pvle" in given.tables and settings.valuation != "vsl":
+        found.append("The PVLE is as supplied, so discount_pct and growth_pct are not used.")
+    if not given.coverage and (settings.prorate or settings.redistribute):
+        found.append("Deaths are taken as supplied, so prorate and redistribute are not used.")
+    return found
 
 
 def warnings(study: StudyInputs, components: list[Component]) -> list[str]:
@@ -49,14 +53,15 @@ def warnings(study: StudyInputs, components: list[Component]) -> list[str]:
     for component in (each for each in components if each.line == SMOKING):
         ledger = component.ledger
         what = "deaths" if component.name == MORTALITY else f"{component.name} costs"
-        if gap := ledger.amount(*GAPS):
-            share = gap / (total_of(ledger.used) + ledger.amount(*Reason))
-            shown = f"{share:.1%}" if share >= 0.001 else "Under 0.1%"
+        # Deaths that could be shared out have a warning of their own.
+        gaps = set(GAPS) - set(SHAREABLE) if component.name == MORTALITY else GAPS
+        if gap := ledger.amount(*gaps):
+            shown = percent(gap / (total_of(ledger.used) + ledger.amount(*Reason))).capitalize()
             found.append(
                 f"{shown} of {what} lack the detail needed to match a risk, "
                 "so the figures may be too low."
             )
-        elif not ledger.used:
+        elif not ledger.used and not ledger.amount(*GAPS):
             found.append(f"None of the {what} is of an age and cause that the risks cover.")
         if cells := ledger.left_out.get(Reason.OUTSIDE_SEX):
             sex = cells[0].stratum.sex
@@ -110,7 +115,8 @@ def _of_settings(study: StudyInputs) -> Iterator[str]:
     elif settings.vsl:
         yield "The setting vsl is not used, since the valuation is human_capital."
     if settings.completeness_factor != 1:
-        yield f"Deaths are multiplied by a completeness factor of {settings.completeness_factor:g}."
+        share = 1 / settings.completeness_factor
+        yield f"Completeness is given as {share:.1%}, and deaths are divided by it."
     if settings.area_type:
         yield f"Deaths and costs with no area type are taken as {settings.area_type}."
     if "all_cause_deaths" in study.tables:

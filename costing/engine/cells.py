@@ -15,12 +15,15 @@ STILLBIRTH = parse_ranges("P95")
 
 @dataclass(frozen=True)
 class Cell:
+    """`row` is its position in the mortality table, if it comes from one."""
+
     stratum: Stratum
     codes: CodeRanges | None
     amount: float
     service: str = ""
     stillbirth: bool = False
     sample_deaths: float | None = None
+    row: int | None = None
 
 
 def cell_of(row: Record, amount: float) -> Cell:

@@ -1,6 +1,7 @@
 """Settling where a study's deaths and risks come from, and the choices that cannot go together."""
 
 from collections.abc import Iterator
+from math import isclose
 from typing import Any
 
 from costing.engine.attribution import levels_of
@@ -40,6 +41,21 @@ def choose_deaths(tables: set[str], values: dict[str, Any], notes: list[str]) ->
             notes.append("Deaths come from mortality_release, not from mortality_source.")
     elif values_deaths or values.get("valuation") == "vsl" or not tables & set(COMPONENT_OF):
         values.setdefault("mortality_source", DEFAULT_SOURCE)
+
+
+def settle_completeness(values: dict[str, Any]) -> Iterator[str]:
+    """A study stores the factor, however it was written. Yields what stands in the way."""
+    share, factor = values.pop("completeness", None), values.get("completeness_factor")
+    if not share:
+        return
+    # 1 is what the template gave, so beside a real figure it says nothing.
+    if share != 1 and factor in (None, 1):
+        values["completeness_factor"] = float(f"{1 / share:.14g}")
+    elif share != 1 and factor and not isclose(share * factor, 1, rel_tol=0.001):
+        yield (
+            f"settings: a completeness of {share:g} is a completeness_factor of {1 / share:g}, "
+            f"not {factor:g}. Keep one of the two."
+        )
 
 
 def copy_in_sets(
@@ -120,4 +136,7 @@ def _conflicts_over_deaths(tables: set[str], values: dict[str, Any]) -> Iterator
             "Remove it, or the study's own deaths."
         )
     if "all_cause_deaths" in tables and (values.get("completeness_factor") or 1) != 1:
-        yield "all_cause_deaths are complete already. Remove the setting completeness_factor."
+        yield (
+            "all_cause_deaths are complete already. Remove the setting completeness (or "
+            "completeness_factor)."
+        )

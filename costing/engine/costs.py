@@ -2,18 +2,23 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 
+from core.errors import Refusal
 from core.version import VERSION
 from costing.engine.assumptions import assumptions, unused_settings, warnings
 from costing.engine.attribution import SMOKING, Component, attribute
 from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY, Cell, cells_of
 from costing.engine.context import context_of
+from costing.engine.coverage import as_supplied
+from costing.engine.death_basis import DeathBasis
 from costing.engine.derived import derive
 from costing.engine.ledger import Ledger
 from costing.engine.lines import other_lines
 from costing.engine.problems import StudyRefusal
 from costing.engine.reasons import Reason
 from costing.engine.results import lines_of, rows_of, totals_of
+from costing.engine.shortfalls import SHAREABLE, uncovered_causes, unshared_shares, unshared_warning
 from costing.engine.source_deaths import share_out, source_cells
 from costing.engine.strata import Stratum
 from costing.engine.study import Record, StudyInputs
@@ -38,19 +43,26 @@ def cost_study(study: StudyInputs, mortality_table: list[Record] | None = None) 
 
 
 def costed(
-    given: StudyInputs, mortality_table: list[Record] | None
+    given: StudyInputs, mortality_table: list[Record] | None, *, basis: DeathBasis | None = None
 ) -> tuple[Record, StudyInputs, list[Component]]:
-    """The result, with the derived inputs and smoking's components that it was summed from."""
+    """The result, with the derived inputs and smoking's components that it was summed from.
+
+    With a `basis`, the mortality table is the one that it estimates.
+    """
     study = derive(given)
-    components, sample = _attribute(study, mortality_table or [])
+    components, sample = _attribute(study, basis.estimate.rows if basis else mortality_table or [])
     smoking = [component for component in components if component.line == SMOKING]
+    deaths = next((each.ledger for each in smoking if each.name == MORTALITY), None)
     rows = [row for component in smoking for row in rows_of(component)]
-    result = {
+    result: Record = {
         "name": study.settings.name,
         "year": study.settings.year,
         "currency": study.settings.currency,
         "version": VERSION,
         "totals": totals_of(study, (component.name for component in smoking), rows),
+        "coverage": (given.coverage or as_supplied()) if deaths else None,
+        "unshared": _unshared(study, deaths, basis) if deaths else None,
+        "uncovered_causes": uncovered_causes(deaths) if deaths else [],
         "rows": rows,
         "lines": lines_of(study, components),
         "context": context_of(study),
@@ -65,7 +77,31 @@ def costed(
         "assumptions": assumptions(study, components) + unused_settings(given),
         "analyses": given.analyses,
     }
+    result["warnings"] = [*unshared_warning(study, result), *result["warnings"]]
     return result, study, smoking
+
+
+def _unshared(study: StudyInputs, deaths: Ledger, basis: DeathBasis | None) -> Record | None:
+    """The deaths that could still be shared out, and the totals if they were."""
+    if not (shares := unshared_shares(deaths)):
+        return None
+    scaled = "all_cause_deaths" in study.tables
+    if not basis:
+        left_out = (cells for why, cells in deaths.left_out.items() if why != Reason.UNKNOWN_YEAR)
+        basis = DeathBasis.of_cells(study, chain(deaths.used, *left_out))
+        # These cells are corrected for completeness already.
+        settings = replace(study.settings, completeness_factor=1, mortality_source="supplied")
+        study = replace(study, settings=settings)
+    try:
+        table = basis.all_shared_out(prorate=not scaled).estimate.rows
+        shared, _ = _from_source(study, table)
+    except Refusal:
+        shared = None
+    totals = None
+    if shared and not shared.problems and shared.ledger.amount(*SHAREABLE) < deaths.amount(*shares):
+        totals = totals_of(study, [MORTALITY], rows_of(shared))
+        totals = {key: totals[key] for key in ("attributable_deaths", "ypll", "mortality_cost")}
+    return {"shares": {reason.value: share for reason, share in shares.items()}, "totals": totals}
 
 
 def attribute_study(

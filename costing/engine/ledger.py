@@ -45,7 +45,7 @@ def total_of(cells: list[Cell]) -> float:
 
 def _examples(reason: Reason, cells: list[Cell]) -> list[str]:
     """The codes or bands at fault, where better data would let them be matched."""
-    if reason == Reason.TOO_COARSE:
+    if reason in (Reason.TOO_COARSE, Reason.ILL_DEFINED):
         return sorted({cell.codes.text for cell in cells if cell.codes})[:MAX_EXAMPLES]
     if reason == Reason.STRADDLES:
         return [age.label for age in sorted({cell.stratum.age for cell in cells})][:MAX_EXAMPLES]

@@ -6,7 +6,13 @@ from pathlib import Path
 
 from core.errors import Refusal, quoted
 from core.tables import NamedBytes, Sheet, Table
-from costing.engine.choices import OWN_DEATHS, choose_deaths, conflicts, copy_in_sets
+from costing.engine.choices import (
+    OWN_DEATHS,
+    choose_deaths,
+    conflicts,
+    copy_in_sets,
+    settle_completeness,
+)
 from costing.engine.columns import ALTERNATIVE_TO, TABLES, check_row
 from costing.engine.costs import check_inputs
 from costing.engine.overlaps import overlapping_rows
@@ -15,7 +21,7 @@ from costing.engine.risk_sets import parse_risk_set
 from costing.engine.saved import SEPARATOR, Finder, Intake, find_none
 from costing.engine.settings import PARSERS
 from costing.engine.sheet_reader import MAX_ROWS, SheetReader, filled_sheets
-from costing.engine.study import Record, Settings, StudyInputs
+from costing.engine.study import NO, NONE, YES, Record, Settings, StudyInputs
 
 # A survey's people may be alike. The other two are checked for repeats when they are derived.
 MAY_REPEAT = {"survey", "risk_ratios", "price_index"}
@@ -31,11 +37,14 @@ def read_study(
     year: int | None = None,
     analyses: Sequence[str] = (),
     find_analysis: Finder = find_none,
+    prorate: bool | None = None,
+    redistribute: bool | None = None,
 ) -> StudyInputs:
     """Any fault refuses the whole study, since a dropped row would change its totals.
 
     A source, release, risk set, year or list of analyses given here takes the place of the
-    study's own. `find_analysis` gives a saved analysis by its name or id.
+    study's own. `find_analysis` gives a saved analysis by its name or id. `prorate` and
+    `redistribute` are for deaths from a source: true yields to the study's own setting.
     """
     sheets = filled_sheets(files, TABLES)
     reader = _Reader()
@@ -57,6 +66,9 @@ def read_study(
     intake = Intake(find_analysis, values, tables, reader.notes)
     reader.problems += intake.take()
     choose_deaths(set(tables), values, reader.notes)
+    if values.get("mortality_source"):
+        _choose_sharing(values, prorate, redistribute)
+    reader.problems += settle_completeness(values)
     reader.problems += conflicts(set(tables), values)
     reader.problems += copy_in_sets(tables, values, reader.notes, intake.risk_sets)
     if reader.problems:
@@ -65,6 +77,13 @@ def read_study(
     study = StudyInputs(Settings(**values), tables, reader.notes, attached, intake.warnings)
     check_inputs(study)
     return study
+
+
+def _choose_sharing(values: Record, prorate: bool | None, redistribute: bool | None) -> None:
+    if prorate is False:
+        values["prorate"] = NONE
+    if redistribute is not None:
+        values["redistribute"] = values.get("redistribute", YES) if redistribute else NO
 
 
 class _Reader(SheetReader):

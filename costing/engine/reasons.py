@@ -8,6 +8,7 @@ class Reason(StrEnum):
     OUTSIDE_CAUSES = "outside_causes"
     OUTSIDE_SEX = "outside_sex"
     NOT_CODED = "not_coded"
+    ILL_DEFINED = "ill_defined"
     UNKNOWN_AGE = "unknown_age"
     UNKNOWN_SEX = "unknown_sex"
     UNKNOWN_YEAR = "unknown_year"
@@ -27,6 +28,7 @@ _LABELS = {
     Reason.OUTSIDE_CAUSES: "Outside the causes that the risks cover",
     Reason.OUTSIDE_SEX: "The risks are for the other sex only",
     Reason.NOT_CODED: "Not yet coded",
+    Reason.ILL_DEFINED: "Cause ill-defined",
     Reason.UNKNOWN_AGE: "Age unknown",
     Reason.UNKNOWN_SEX: "Sex unknown",
     Reason.UNKNOWN_YEAR: "Year of death unknown",

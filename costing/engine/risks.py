@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from coding.icd10.ill_defined import is_ill_defined
 from coding.icd10.ranges import CodeRanges, parse_ranges
 from core.sexes import UNKNOWN_SEX
 from costing.engine.fractions import NOT_GIVEN, SMOKERS, BySmoking
@@ -73,8 +74,10 @@ class RiskTable:
             if risk.service in ("", service)
             and risk.stratum.overlaps(Stratum(stratum.sex, risk.stratum.age, stratum.area_type))
         ]
+        if not of_cause and stratum.sex not in self._sexes:
+            return Reason.OUTSIDE_SEX
         if not of_cause:
-            return Reason.OUTSIDE_CAUSES if stratum.sex in self._sexes else Reason.OUTSIDE_SEX
+            return Reason.ILL_DEFINED if is_ill_defined(codes.text) else Reason.OUTSIDE_CAUSES
         near = [risk for risk in of_cause if risk.stratum.age.overlaps(stratum.age)]
         return _narrowest(near, stratum, codes) if near else Reason.OUTSIDE_AGES
 

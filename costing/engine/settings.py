@@ -11,6 +11,8 @@ from costing.engine.risk_sets import parse_risk_set
 from costing.engine.risks import LEVELS
 from costing.engine.saved import SEPARATOR, references_in
 from costing.engine.strata import AREA_TYPES
+from costing.engine.study import NO, NONE, YES
+from mortality.tabulation.settings import MIN_COMPLETENESS, PRORATABLE
 
 MAX_COMPLETENESS_FACTOR = 100
 MAX_DRAWS = 100_000
@@ -18,15 +20,47 @@ MAX_DRAWS = 100_000
 Parsers = Mapping[str, Callable[[str], Any]]
 
 
+def _decimal(text: str) -> float:
+    """0 if it is none. No share or factor runs to thousands, so a comma is a decimal mark."""
+    return float(text.replace(",", ".")) if re.fullmatch(r"[0-9]*[.,]?[0-9]+", text) else 0
+
+
 def _factor(text: str) -> float:
-    # No factor runs to thousands, so a comma can only be a decimal mark.
-    number = re.fullmatch(r"[0-9]*[.,]?[0-9]+", text) and float(text.replace(",", "."))
-    if not number or not 1 <= number <= MAX_COMPLETENESS_FACTOR:
+    if not 1 <= (number := _decimal(text)) <= MAX_COMPLETENESS_FACTOR:
         raise Refusal(
-            f"{quoted(text)} is not a factor from 1 to {MAX_COMPLETENESS_FACTOR}. "
-            "If 80% of deaths are recorded, write 1.25."
+            f"{quoted(text)} is not a factor from 1 to {MAX_COMPLETENESS_FACTOR}. If 80% of deaths "
+            "are recorded, write 1.25, or name the setting completeness and write 0.8."
         )
     return number
+
+
+def _completeness(text: str) -> float:
+    share = _decimal(text.removesuffix("%").strip()) / (100 if text.endswith("%") else 1)
+    if not MIN_COMPLETENESS <= share <= 1:
+        raise Refusal(
+            f"{quoted(text)} is not a share of deaths from {MIN_COMPLETENESS} to 1. "
+            "If 80% of deaths are recorded, write 0.8."
+        )
+    return share
+
+
+def _prorate(text: str) -> str:
+    words = set(re.findall(r"[^\s,;/+]+", text.lower())) - {"and"}
+    if words in ({NONE}, {NO}):
+        return NONE
+    if words in ({YES}, {"all"}):
+        words = set(PRORATABLE)
+    if not words or words - set(PRORATABLE):
+        raise Refusal(
+            f"{quoted(text)} cannot be prorated. Write any of {', '.join(PRORATABLE)}, or {NONE}."
+        )
+    return ",".join(name for name in PRORATABLE if name in words)
+
+
+def _yes_or_no(text: str) -> str:
+    # A spreadsheet turns a ticked box into TRUE.
+    answer = {"true": YES, "1": YES, "false": NO, "0": NO}.get(text.lower(), text)
+    return one_of(YES, NO)(answer)
 
 
 def between(low: float, high: float) -> Callable[[str], float]:
@@ -58,7 +92,11 @@ PARSERS: Parsers = {
     "relative_risks": parse_risk_set,
     "risk_level": one_of(*LEVELS),
     "mortality_source": short_text,
+    "completeness": _completeness,
     "completeness_factor": _factor,
+    "prorate": _prorate,
+    "redistribute": _yes_or_no,
+    "count_refused": _yes_or_no,
     "area_type": one_of(*AREA_TYPES),
     "negative_fractions": one_of("zero", "keep"),
     "mortality_risks": parse_risk_set,
@@ -94,8 +132,8 @@ def read_settings(table: Table, parsers: Parsers) -> dict[str, Any]:
             table.reject(row, "setting", f"{quoted(name)} is not a setting. Choose from {known}.")
         elif first_row.setdefault(name, row.number) != row.number:
             table.reject(row, "setting", f"{name} is also set in row {first_row[name]}. Keep one.")
-        # An empty factor is more likely a lost figure than a wish for the default.
-        elif row["value"] or name == "completeness_factor":
+        # An empty completeness is more likely a lost figure than a wish for the default.
+        elif row["value"] or name.startswith("completeness"):
             try:
                 values[name] = parsers[name](row["value"])
             except Refusal as refusal:

@@ -19,27 +19,36 @@ from costing.engine.study import Record, StudyInputs
 
 def for_study_year(study: StudyInputs, table: list[Record]) -> list[Record]:
     """The study year's deaths, and those of no known year, which the result must account for."""
-    year, source = study.settings.year, quoted(study.settings.deaths_from)
-    deaths = [row for row in table if row["deaths"] and not cell_of(row, 0).stillbirth]
-    years = sorted({row["year"] for row in deaths} - {None})
+    year = study.settings.year
+    check_year(study, {r["year"] for r in table if r["deaths"] and not cell_of(r, 0).stillbirth})
+    return [row for row in table if year is None or row["year"] in (year, None)]
+
+
+def check_year(study: StudyInputs, with_deaths: set[int | None], release: str = "") -> None:
+    """Refuse a study whose year does not pick out one of the years `with_deaths`."""
+    year, years = study.settings.year, sorted(filter(None, with_deaths))
+    source = (
+        f"release {quoted(release)}" if release else f"source {quoted(study.settings.deaths_from)}"
+    )
     listed = ", ".join(map(str, years))
-    if not deaths:
-        raise Refusal(f"The source {source} has no deaths. Import some, or choose another source.")
+    if not with_deaths:
+        raise Refusal(f"The {source} has no deaths. Import some, or choose another source.")
     if year is None and len(years) > 1:
-        raise Refusal(f"The source {source} has deaths in {listed}. Set the study's year to one.")
+        raise Refusal(f"The {source} has deaths in {listed}. Set the study's year to one.")
     if year is not None and year not in years:
         fix = f"It has deaths in {listed}. Set the study's year to one of these."
         undated = "None of its deaths has a year. Give them one, or leave the study's year out."
-        raise Refusal(f"The source {source} has no deaths in {year}. {fix if years else undated}")
-    return [row for row in table if year is None or row["year"] in (year, None)]
+        raise Refusal(f"The {source} has no deaths in {year}. {fix if years else undated}")
 
 
 def source_cells(study: StudyInputs, table: list[Record], ledger: Ledger) -> list[Cell]:
     """The year's deaths. Undated ones go to `ledger` instead."""
-    cells = []
-    for row in for_study_year(study, table):
+    cells, taken = [], set(map(id, for_study_year(study, table)))
+    for at, row in enumerate(table):
+        if id(row) not in taken or not row["deaths"]:
+            continue
         counted = row | {"sample_deaths": row.get("sample_deaths") or row["deaths"]}
-        cell = cell_of(counted, row["deaths"] * study.settings.completeness_factor)
+        cell = replace(cell_of(counted, row["deaths"] * study.settings.completeness_factor), row=at)
         if row["year"] == study.settings.year or study.settings.year is None:
             cells.append(cell)
         elif cell.stillbirth:

@@ -6,10 +6,13 @@ from typing import Any, Self
 from costing.engine.strata import Stratum, StratumTable
 
 Record = dict[str, Any]
+YES, NO, NONE = "yes", "no", "none"
 
 
 @dataclass(frozen=True)
 class Settings:
+    """A blank `prorate`, `redistribute` or `count_refused` is left to where deaths come from."""
+
     name: str = "Untitled study"
     year: int | None = None
     currency: str = ""
@@ -38,6 +41,18 @@ class Settings:
     draws: int = 10_000
     seed: int = 1
     analyses: str = ""
+    prorate: str = ""
+    redistribute: str = ""
+    count_refused: str = ""
+
+    def shown(self) -> Record:
+        """With completeness as a share, as a mortality table has it."""
+        return dict(
+            ("completeness", float(f"{1 / value:.15g}"))
+            if name == "completeness_factor"
+            else (name, value)
+            for name, value in asdict(self).items()
+        )
 
     @property
     def deaths_from(self) -> str:
@@ -49,13 +64,15 @@ class Settings:
 class StudyInputs:
     """A set of risks is copied into `tables`, so that a stored study keeps its numbers if a later
     release corrects the set. `analyses` are copies too, of those that its report shows, and
-    `warnings` are those of the analyses that its figures rest on."""
+    `warnings` are those of the analyses and deaths that its figures rest on. `coverage` says whose
+    deaths those are, once they have been taken."""
 
     settings: Settings
     tables: dict[str, list[Record]]
     notes: list[str] = field(default_factory=list)
     analyses: list[Record] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    coverage: Record | None = None
 
     def by_stratum(self, table: str, column: str) -> StratumTable[float]:
         rows = self.tables.get(table, [])
@@ -67,5 +84,5 @@ class StudyInputs:
     @classmethod
     def from_json(cls, stored: Record) -> Self:
         settings = Settings(**stored["settings"])
-        taken = stored.get("analyses", []), stored.get("warnings", [])
+        taken = stored.get("analyses", []), stored.get("warnings", []), stored.get("coverage")
         return cls(settings, stored["tables"], stored["notes"], *taken)

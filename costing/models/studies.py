@@ -9,7 +9,9 @@ from costing.models.scope import Scoped, ScopedQuerySet
 
 class StudyQuerySet(ScopedQuerySet["Study"]):
     def with_runs(self) -> Self:
-        runs = StudyRun.objects.select_related("job").defer("inputs", "mortality_table", "result")
+        runs = StudyRun.objects.select_related("job").defer(
+            "inputs", "mortality_table", "frozen_basis", "result"
+        )
         return (
             self.defer("inputs")
             .select_related("created_by")
@@ -24,6 +26,8 @@ class Study(Scoped, models.Model):
     inputs = models.JSONField()
     whole_programme = models.BooleanField()
     areas = models.ManyToManyField(Area, related_name="studies", blank=True)
+    release_name = models.CharField(max_length=200, blank=True, help_text="Its id is in `inputs`.")
+    release_areas = models.TextField(blank=True, help_text="Those it covers, unless it covers all.")
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -36,11 +40,15 @@ class Study(Scoped, models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def scope(self) -> str:
+        return self.release_areas or super().scope
+
 
 class StudyRunQuerySet(models.QuerySet["StudyRun"]):
     def visible_to(self, actor: User | None) -> Self:
         runs = self.filter(study__in=Study.objects.visible_to(actor))
-        return runs.select_related("job").defer("mortality_table")
+        return runs.select_related("job").defer("mortality_table", "frozen_basis")
 
 
 class StudyRun(models.Model):
@@ -50,6 +58,9 @@ class StudyRun(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, related_name="study_run")
     inputs = models.JSONField()
     mortality_table = models.JSONField(null=True, help_text="Empty if the study uses no source.")
+    frozen_basis = models.BinaryField(
+        null=True, help_text="Compressed JSON: what the mortality table was estimated from."
+    )
     version = models.CharField(max_length=40, blank=True)
     result = models.JSONField(null=True)
     totals = models.JSONField(null=True, help_text="From the result, for lists of runs.")

@@ -2,6 +2,7 @@
 
 from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY
 from costing.engine.study import Record
+from costing.report.table import Column, Table
 
 _TITLES = {MORTALITY: "Deaths", HEALTHCARE: "Health spending", MORBIDITY: "Morbidity costs"}
 
@@ -16,6 +17,29 @@ def accounts(result: Record) -> list[Record]:
         names = {"title": "Deaths in the source", "used_as": "Used for cause fractions"}
         found.append(result["sample"] | names)
     return found
+
+
+def uncovered_causes(result: Record) -> Table:
+    columns = [
+        Column("Cause with no risk", "text"),
+        Column("Deaths", "count"),
+        Column("Share", "share"),
+        Column("Built-in sets with a risk for it", "text"),
+    ]
+    rows = [
+        [
+            f"{each['icd10']} {each['title']}",
+            each["deaths"],
+            each["share"],
+            ", ".join(each["covered_by"]),
+        ]
+        for each in result.get("uncovered_causes", [])
+    ]
+    note = (
+        "Shares are of the deaths at the ages that the risks cover. None of these deaths is "
+        "attributed, so the totals are too low if smoking causes any of them."
+    )
+    return Table("Largest causes not covered", columns, rows, note=note)
 
 
 def _used_as(component: str) -> str:

@@ -1,7 +1,5 @@
 """A study's settings and tables, as a reader sees them."""
 
-from dataclasses import asdict
-
 from costing.engine.columns import TABLES
 from costing.engine.study import Record, StudyInputs
 
@@ -12,7 +10,7 @@ _PVLE_SETTINGS = ("discount_pct", "growth_pct", "last_age")
 def settings_of(study: StudyInputs) -> list[tuple[str, object]]:
     """A default discount rate beside a supplied PVLE would be read as the rate behind it."""
     unused = () if "earnings" in study.tables else _PVLE_SETTINGS
-    settings = asdict(study.settings).items()
+    settings = study.settings.shown().items()
     return [pair for pair in settings if pair[1] not in (None, "") and pair[0] not in unused]
 
 

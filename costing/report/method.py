@@ -79,6 +79,9 @@ def sources(study: StudyInputs) -> Iterator[str]:
     # They also cite each analysis that gave a table.
     citations = [risk_set.citation for risk_set in RISK_SETS.values()] + [CITED]
     yield from (note for note in study.notes if any(each in note for each in citations))
+    settings["mortality_release"] = (study.coverage or {}).get("release") or settings[
+        "mortality_release"
+    ]
     for setting, use in _RECORDS.items():
         if settings[setting]:
             yield f"{use} “{settings[setting]}”."

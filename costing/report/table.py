@@ -61,6 +61,9 @@ class Table:
             for row in self.all_rows
         ]
 
+    def texts(self) -> list[list[str]]:
+        return [[text for text, _ in row] for row in self.shown()]
+
 
 def ratio(part: float | None, whole: float | None) -> float | None:
     return part / whole if part is not None and whole else None

@@ -2,6 +2,7 @@
 
 from costing.engine.study import Record
 from costing.report import breakdowns, totals, uncertainty
+from costing.report.accounts import uncovered_causes
 from costing.report.table import Table
 
 
@@ -14,6 +15,7 @@ def result_tables(result: Record) -> dict[str, Table]:
         "service": breakdowns.by_service(result),
         "smoker": breakdowns.by_smoker(result),
         "lines": totals.separate_lines(result),
+        "uncovered": uncovered_causes(result),
         "cause_intervals": uncertainty.intervals_by_cause(result),
         "sensitivity": uncertainty.sensitivity(result),
     }

@@ -3,6 +3,7 @@
 from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY
 from costing.engine.study import Record
 from costing.report.table import Column, Table, ratio
+from costing.templatetags.figures import figure
 
 TOTALS = {
     "attributable_deaths": "Attributable deaths",
@@ -22,8 +23,23 @@ def headlines(result: Record) -> list[Record]:
         del known["total_cost"]
     return [
         {"key": key, "label": TOTALS[key], "value": value, "unit": unit_of(result, key)}
+        | {"interval": _interval_text(result, key)}
         for key, value in known.items()
     ]
+
+
+def coverage_text(result: Record) -> str:
+    """Whose deaths the totals are about. Results stored by version 0.1.0 do not say."""
+    if not (coverage := result.get("coverage")):
+        return ""
+    made = coverage["corrections"] and f"Corrections: {'; '.join(coverage['corrections'])}."
+    return " ".join(filter(None, (f"{coverage['label']}.", coverage["text"], made)))
+
+
+def _interval_text(result: Record, key: str) -> str:
+    limits = (result.get("uncertainty") or {}).get("intervals", {}).get(key) or (0, 0)
+    lower, upper = (figure(limit, result["totals"][key]) for limit in limits)
+    return "" if lower == upper else f"95% interval {lower} to {upper}"
 
 
 def unit_of(result: Record, key: str) -> str:

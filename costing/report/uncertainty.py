@@ -23,6 +23,8 @@ def intervals(result: Record) -> Table:
             f"From {simulation['draws']:,} draws with seed {simulation['seed']}. "
             "The intervals leave out any error in what was held fixed."
         )
+    if coverage := result.get("coverage"):
+        note = f"{coverage['label']}. {note}".strip()
     return Table("Totals", columns, rows, note=note).trimmed()
 
 

@@ -12,7 +12,7 @@ from costing.report.inputs import derived_tables, input_tables, settings_of
 from costing.report.method import method, sources
 from costing.report.table import Table
 from costing.report.tables import result_tables
-from costing.report.totals import money_note
+from costing.report.totals import coverage_text, money_note
 
 _AMOUNT, _SHARE = "#,##0.00", "0.00%"
 MAX_SHEET_NAME = 31
@@ -41,6 +41,7 @@ def _about(study: StudyInputs, result: Record) -> Iterator[tuple[str, object]]:
     subjects = {
         "Made with": [f"Causeway {result['version']}"],
         "Year": [result["year"]],
+        "Covers": [coverage_text(result)],
         "Money": [money_note(result)],
         "Warning": result["warnings"],
         "Method": method(study, result),

@@ -11,8 +11,13 @@ STANDARD, FIT = "standard", "fit"
 
 # Above this share of a band's deaths, those that may belong to it would distort its rate.
 MAX_STRADDLING_SHARE = 0.05
-# A recorded age that crosses more standard bands than this ("adult") says almost nothing.
+# So few deaths of wide ages never merge bands, unless they are much of all that is known.
+A_FEW_DEATHS = 3
+# In the first edition, only an age that crossed more standard bands than this was set aside.
 MAX_BANDS_CROSSED = 4
+# Frozen inputs keep their edition, so that a release gives its own figures for ever. In the first,
+# intervals take shared-out deaths as observed, and a single death aged 70+ merges age bands.
+FIRST_EDITION, EDITION = 1, 2
 
 
 def parse_bands(text: str) -> tuple[Age, ...]:
@@ -53,24 +58,49 @@ def band_label(band: Age) -> str:
     return band.label if band.known else "0+"
 
 
-def fit_bands(deaths: Mapping[Age, float], population: Iterable[Age] = ()) -> tuple[Age, ...]:
+def fit_bands(
+    deaths: Mapping[Age, float], population: Iterable[Age] = (), *, edition: int = EDITION
+) -> tuple[Age, ...]:
     """The standard bands, merged until no band of deaths or population straddles a boundary.
 
-    A few deaths known only as "adult" do not get to merge every adult band into one.
+    A few deaths known only as "70+" or "adult" do not get to merge everybody else's bands.
     """
-    known = {age: count for age, count in deaths.items() if age.known and count}
-    recorded = [age for age in known if not _is_vague_and_rare(age, known)]
-    recorded += [age for age in population if age.known]
-    starts = [
-        band.start
-        for band in STANDARD_BANDS
-        if not any(age.start < band.start < age.end for age in recorded)
-    ]
+    rare = rare_ages(deaths, edition)
+    recorded = [age for age, count in deaths.items() if count and age not in rare]
+    recorded = [age for age in (*recorded, *population) if age.known]
+    starts = [band.start for band in STANDARD_BANDS if not _crossing(recorded, band.start)]
     return tuple(Age(start, end) for start, end in pairwise([*starts, END_OF_LIFE]))
 
 
-def _is_vague_and_rare(age: Age, deaths: Mapping[Age, float]) -> bool:
-    if sum(age.overlaps(band) for band in STANDARD_BANDS) <= MAX_BANDS_CROSSED:
-        return False
-    overlapped = sum(count for other, count in deaths.items() if other.overlaps(age))
-    return deaths[age] <= MAX_STRADDLING_SHARE * overlapped
+def rare_ages(deaths: Mapping[Age, float], edition: int = EDITION) -> set[Age]:
+    """The wide ages that too few deaths have to be worth a boundary between bands."""
+    known = {age: count for age, count in deaths.items() if age.known and count}
+
+    def overlapped(age: Age) -> float:
+        return sum(count for other, count in known.items() if other.overlaps(age))
+
+    if edition == FIRST_EDITION:
+        return {
+            age
+            for age in known
+            if sum(map(age.overlaps, STANDARD_BANDS)) > MAX_BANDS_CROSSED
+            and known[age] <= MAX_STRADDLING_SHARE * overlapped(age)
+        }
+    edges = [band.start for band in STANDARD_BANDS]
+    wide = {age for edge in edges for age in _crossing(known, edge)}
+    shares = {age: known[age] / overlapped(age) for age in wide}
+    everyone, exact = sum(known.values()), [age for age in known if age not in wide]
+
+    def are_rare(ages: list[Age]) -> bool:
+        count = sum(known[age] for age in ages)
+        beside = sum(known[age] for age in exact if any(map(age.overlaps, ages)))
+        # Rounded, as prorating adds a part of a death to each.
+        few = round(count) <= A_FEW_DEATHS and count <= max(beside, MAX_STRADDLING_SHARE * everyone)
+        return few or sum(shares[age] for age in ages) <= MAX_STRADDLING_SHARE
+
+    kept = [edge for edge in edges if are_rare(_crossing(wide, edge))]
+    return {age for edge in kept for age in _crossing(wide, edge)}
+
+
+def _crossing(ages: Iterable[Age], edge: int) -> list[Age]:
+    return [age for age in ages if age.start < edge < age.end]

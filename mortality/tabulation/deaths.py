@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from coding.icd10.catalogue import title_of
-from coding.icd10.ill_defined import ILL_DEFINED
+from coding.icd10.ill_defined import ILL_DEFINED, is_ill_defined
 from coding.icd10.ranges import parse_ranges
 from core.ages import END_OF_LIFE, Age
 from core.errors import Refusal, quoted
+from mortality.statistics.influence import Influence
 from mortality.statistics.intervals import Figures
-from mortality.tabulation.banding import age_edges
+from mortality.tabulation.banding import FIRST_EDITION, age_edges
 from mortality.tabulation.causes import RESIDUAL_ROWS, UNCODED, Cause, CauseList
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.settings import TableSettings
@@ -22,6 +23,8 @@ from mortality.tabulation.settings import TableSettings
 NOT_CODED, NATURAL, ILL_DEFINED_CAUSE, INJURY = range(4)
 INJURIES = parse_ranges("S00-Y98")
 ANY_CAUSE = Cause("", "all", "All causes")
+# Columns that say more than a table needs, and go with the column that they refine.
+DETAILS = {"age": "exact_age", "cause": "code"}
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,21 @@ class Deaths:
     """In `cells`, `age` and `cause` are positions in `ages` and `causes`, and `nature` is as above.
 
     An unknown `year` or `area` is 0. A death in no `cluster` has -1, and a `weight` of 0.
+    Once deaths are shared out, `influence` leads from the cells back to those recorded, and
+    `observed` is about the share that stayed where it was.
     """
 
     cells: pd.DataFrame
     ages: list[Age]
     causes: list[Cause]
+    influence: Influence | None = None
+    observed: float = 1
 
     def where(self, kept: Figures) -> "Deaths":
-        return replace(self, cells=self.cells[kept])
+        influence = self.influence
+        if influence:
+            influence = replace(influence, cells=influence.cells[np.flatnonzero(kept)])
+        return replace(self, cells=self.cells[kept], influence=influence)
 
     def by_age(self) -> dict[Age, float]:
         sums = np.bincount(self.cells["age"], self.cells["deaths"], len(self.ages))
@@ -57,7 +67,9 @@ def prepare(cells: pd.DataFrame, inputs: TableInputs, settings: TableSettings) -
     cause, causes = np.zeros(len(cells), int), [ANY_CAUSE]
     if settings.needs_causes:
         cause, causes = _classify(code, list(codes), age, ages, cause_list, settings.cause)
-    natures = [_nature(each) if settings.redistribute else NATURAL for each in codes]
+    natures = [
+        _nature(each, inputs.edition) if settings.redistribute else NATURAL for each in codes
+    ]
 
     area, areas = pd.factorize(cells["area_id"].fillna(0).to_numpy(int))
     design = inputs.design if settings.weighted else ()
@@ -137,9 +149,10 @@ def _row_named(name: str, cause_list: CauseList) -> Cause:
     return rows[at]
 
 
-def _nature(icd10: str) -> int:
-    codes = parse_ranges(icd10)
-    # R95, cot death, is a cause, but a registry's R00-R99 is ill-defined all the same.
-    if codes.within(ILL_DEFINED) or codes == parse_ranges("R00-R99"):
+def _nature(icd10: str, edition: int) -> int:
+    codes, ill_defined = parse_ranges(icd10), is_ill_defined(icd10)
+    if edition == FIRST_EDITION:
+        ill_defined = codes.within(ILL_DEFINED) or codes == parse_ranges("R00-R99")
+    if ill_defined:
         return ILL_DEFINED_CAUSE
     return INJURY if codes.within(INJURIES) else NATURAL

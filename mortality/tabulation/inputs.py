@@ -6,15 +6,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from core.ages import Age
 from mortality.tabulation.area_tree import AreaId, AreaTree, Place
+from mortality.tabulation.banding import EDITION, FIRST_EDITION
 from mortality.tabulation.causes import CauseList
 from mortality.tabulation.person_years import PopulationCell
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Frozen inputs keep their edition, so that a release gives its own figures for ever. In the first,
-# intervals take shared-out deaths as observed, and a single death aged 70+ merges age bands.
-FIRST_EDITION, EDITION = 1, 2
 CELL_TYPES = {
     "year": "Int64",
     "area_id": "Int64",

@@ -1,10 +1,11 @@
 """The sentences in which a table says how its figures were made."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from mortality.statistics.standards import STANDARDS
 from mortality.statistics.survey import Survey
 from mortality.tabulation.causes import CauseList
+from mortality.tabulation.inputs import Cluster
 from mortality.tabulation.settings import TableSettings
 
 
@@ -38,3 +39,10 @@ def general_methods(
             "(Garwood, 1936), score intervals for fractions (Wilson, 1927), and gamma intervals "
             "for sums of rates (Fay and Feuer, 1997)."
         )
+
+
+def design_method(design: Sequence[Cluster]) -> str:
+    return (
+        f"Each death is multiplied by its area's sampling weight (clusters: {len(design):,}; "
+        f"strata: {len({cluster.stratum for cluster in design}):,})."
+    )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 from math import isclose
 
@@ -11,7 +12,7 @@ from mortality.statistics.intervals import Estimate
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import band_label, fit_bands
 from mortality.tabulation.coverage import gap_names
-from mortality.tabulation.estimator import Estimator, Part, Split
+from mortality.tabulation.estimator import Estimator, Part, Scaling, Split
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.person_years import BOTH_SEXES, PersonYears, PopulationCell
 from mortality.tabulation.rates import Rates
@@ -53,10 +54,19 @@ class National:
             ages |= rates.person_years.population_ages
             sexes |= {sex for _, _, sex in rates.person_years.bands}
         self.sexes: Sequence[str | None] = [None] if BOTH_SEXES in sexes else _SEXES
-        self.bands = _merged_to_fit(bands, rates.death_ages, ages)
+        self.bands = _merged_to_fit(
+            bands, fit_bands(rates.death_ages, edition=inputs.edition), ages
+        )
+
+    @cached_property
+    def split(self) -> Split:
+        return Split(self.rates.layout, self._parts)
+
+    def scaling(self, estimator: Estimator) -> Scaling:
+        return (estimator.by_rates if self.from_rates else estimator.by_fractions)(self.split)
 
     def estimate(self, estimator: Estimator) -> Estimate:
-        split = Split(self.rates.layout, self._parts)
+        split = self.split
         if gaps := list(gap_names(self.totals)):
             self.notes.append(
                 f"National deaths are left empty where the source {self.settings.national_source} "
@@ -172,8 +182,8 @@ def _added_up(cells: Sequence[PopulationCell], tree: AreaTree) -> list[Populatio
     return [PopulationCell(*key, deaths) for key, deaths in sums.items()]
 
 
-def _merged_to_fit(bands: Sequence[Age], deaths: dict[Age, float], given: set[Age]) -> list[Age]:
-    crossed = {band.start for band in STANDARD_BANDS} - {band.start for band in fit_bands(deaths)}
+def _merged_to_fit(bands: Sequence[Age], fitted: Sequence[Age], given: set[Age]) -> list[Age]:
+    crossed = {band.start for band in STANDARD_BANDS} - {band.start for band in fitted}
 
     def starts() -> Iterator[int]:
         for band in bands:

@@ -12,7 +12,17 @@ from core.sexes import UNKNOWN_SEX
 from mortality.statistics.intervals import RATE_BASE, Estimate, Figures
 from mortality.statistics.standards import STANDARDS
 from mortality.tabulation.area_tree import AreaId
-from mortality.tabulation.banding import MAX_STRADDLING_SHARE, band_label, band_of, fit_bands
+from mortality.tabulation.banding import (
+    A_FEW_DEATHS,
+    EDITION,
+    FIRST_EDITION,
+    FIT,
+    MAX_STRADDLING_SHARE,
+    band_label,
+    band_of,
+    fit_bands,
+    rare_ages,
+)
 from mortality.tabulation.coverage import coverage_notes
 from mortality.tabulation.denominators import Denominators
 from mortality.tabulation.estimator import Estimator, Part, Split
@@ -32,13 +42,15 @@ class Rates:
         layout: Layout,
         *,
         death_ages: dict[Age, float],
+        edition: int = EDITION,
     ) -> None:
         self.settings, self.denominators, self.layout = settings, denominators, layout
         self.by = [name for name in settings.by if name != "cause"]
         self.standard = STANDARDS[settings.standard] if settings.standard else None
         self.person_years, self.years = denominators.found, denominators.years
         self.death_ages = death_ages
-        self.fitted = fit_bands(death_ages, self.person_years.population_ages)
+        self.fitted = fit_bands(death_ages, self.person_years.population_ages, edition=edition)
+        self._rare = set() if edition == FIRST_EDITION else rare_ages(death_ages)
         self._death_areas = {stratum.area for stratum in layout.tallies}
         self._split_areas = {
             each for area in self._death_areas for each in denominators.tree.above(area)
@@ -172,7 +184,9 @@ class Rates:
         if self._weigh_unknowns():
             return np.full(layout.size, np.nan)
         deaths = layout.by_row(layout.cells["deaths"])
-        doubtful = straddling_deaths(layout) > MAX_STRADDLING_SHARE * deaths
+        doubtful = straddling_deaths(layout, except_at=self._rare) > MAX_STRADDLING_SHARE * deaths
+        if self._rare and self.settings.ages != FIT:
+            doubtful |= (deaths == 0) & (straddling_deaths(layout) > A_FEW_DEATHS)
         for stratum in (layout.strata[at] for at in set(layout.row_stratum[doubtful])):
             if stratum.age and self.population(stratum):
                 self._withheld.add(stratum.age)

@@ -1,15 +1,16 @@
 """Prorating and redistribution. Deaths move between rows, and none is made or lost."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from core.errors import Refusal
 from core.sexes import UNKNOWN_SEX
+from mortality.statistics.influence import Influence, matrix
 from mortality.statistics.intervals import Figures
-from mortality.tabulation.deaths import ILL_DEFINED_CAUSE, NATURAL, NOT_CODED, Deaths
+from mortality.tabulation.deaths import DETAILS, ILL_DEFINED_CAUSE, NATURAL, NOT_CODED, Deaths
 from mortality.tabulation.settings import TableSettings
 from mortality.tabulation.wording import deaths_text
 
@@ -38,47 +39,109 @@ RULES = {
 }  # fmt: skip
 
 
-def share_out(deaths: Deaths, settings: TableSettings) -> tuple[Deaths, list[str], list[str]]:
-    """The deaths after the options asked for, with notes and with the methods used."""
+def share_out(
+    deaths: Deaths, settings: TableSettings, *, as_observed: bool = False
+) -> tuple[Deaths, list[str], list[str]]:
+    """The deaths after the options asked for, with notes and with the methods used.
+
+    Their intervals will allow for the sharing, unless they are taken `as_observed`.
+    """
     asked = {*settings.prorate, *["ill-defined"] * settings.redistribute}
-    cells, notes, methods = deaths.cells, [], []
+    notes, methods = [], []
     for name in filter(asked.__contains__, RULES):
-        rule, (moving, models) = RULES[name], _roles(name, cells, deaths)
-        moved, models = cells.loc[moving, "deaths"].sum(), cells[models & (cells["weight"] > 0)]
-        if moved and models.empty:
+        rule, moved = RULES[name], _amount(deaths, _roles(name, deaths)[0])
+        if moved and not _roles(name, deaths)[1].any():
             notes.append(f"There is nothing by which to share {deaths_text(moved)} {rule.whose}.")
             moved = 0
         elif moved:
-            cells = _merged(pd.concat([cells[~moving], *_shared(cells[moving], models, rule)]))
+            deaths = _shared(deaths if deaths.influence else merged(deaths), name)
+            if settings.needs_causes or "cause" not in rule.columns:
+                kept = 1 - moved / deaths.cells["deaths"].sum()
+                deaths = replace(deaths, observed=deaths.observed * kept)
         verb = "Redistribution" if name == "ill-defined" else "Prorating"
         methods.append(
             f"{verb} shared out {deaths_text(moved)} {rule.whose}, in proportion to the "
             f"{rule.among}, or to the nearest wider group that has any."
         )
-    if methods:
+    if methods and as_observed:
         methods.append("Intervals treat shared-out deaths as observed, and so are too narrow.")
-    return replace(deaths, cells=cells), notes, methods
+        return replace(deaths, influence=None, observed=1), notes, methods
+    if methods:
+        methods.append(
+            "Intervals allow for the sampling error of the shares, but not for shared-out deaths "
+            "being unlike those that they follow."
+        )
+    return deaths, notes, methods
 
 
-def _roles(name: str, cells: pd.DataFrame, deaths: Deaths) -> tuple[Figures, Figures]:
+def merged(deaths: Deaths) -> Deaths:
+    """With like cells added up. Those that result are what was recorded, if nothing moved yet."""
+    cells, into = _merged(deaths.cells)
+    if deaths.influence is None:
+        recorded = (cells[name].to_numpy() for name in ("deaths", "cluster"))
+        return replace(deaths, cells=cells, influence=Influence.of_recorded(*recorded))
+    sums = matrix(np.ones(len(into)), into, np.arange(len(into)), (len(cells), len(into)))
+    return replace(deaths, cells=cells, influence=deaths.influence.summed(sums))
+
+
+def _amount(deaths: Deaths, which: Figures) -> float:
+    return float(deaths.cells["deaths"].to_numpy()[which].sum())
+
+
+def _roles(name: str, deaths: Deaths) -> tuple[Figures, Figures]:
     """Which cells are to be shared out, and which show how."""
-    if name == "ill-defined":
-        return cells["nature"] == ILL_DEFINED_CAUSE, cells["nature"] == NATURAL
+    cells = deaths.cells
     unknown = {
         "sex": cells["sex"] == UNKNOWN_SEX,
         "age": cells["age"].isin([at for at, age in enumerate(deaths.ages) if not age.known]),
         "cause": cells["nature"] == NOT_CODED,
+        "ill-defined": cells["nature"] == ILL_DEFINED_CAUSE,
     }[name]
-    return unknown, ~unknown
+    models = cells["nature"] == NATURAL if name == "ill-defined" else ~unknown
+    return unknown.to_numpy(), (models & (cells["weight"] > 0)).to_numpy()
 
 
-def _shared(moving: pd.DataFrame, models: pd.DataFrame, rule: Rule) -> Sequence[pd.DataFrame]:
-    moving = _merged(moving.drop(columns=rule.columns)).assign(anyone=0)
-    models = models.assign(share=models["deaths"] * models["weight"], anyone=0)
-    shared = []
+def _shared(deaths: Deaths, name: str) -> Deaths:
+    assert deaths.influence
+    cells, rule, (unknown, usable) = deaths.cells, RULES[name], _roles(name, deaths)
+    details = [DETAILS[each] for each in rule.columns if DETAILS.get(each) in cells]
+    rule = rule._replace(columns=[*rule.columns, *details])
+    moving, into = _merged(cells[unknown].drop(columns=rule.columns))
+    parts, shares, models = _parts(moving, cells.assign(cell=range(len(cells)))[usable], rule)
+
+    def of(frame: pd.DataFrame, *columns: str) -> list[Figures]:
+        return [frame[column].to_numpy() for column in columns]
+
+    kept, (whole, share, source, share_at) = (
+        np.flatnonzero(~unknown),
+        of(parts, "deaths", "share", "source", "share_at"),
+    )
+    size, new = len(kept) + len(parts), len(kept) + np.arange(len(parts))
+    sources = matrix(np.ones(len(into)), into, np.flatnonzero(unknown), (len(moving), len(cells)))
+    influence = deaths.influence.shared(
+        held=matrix(np.ones(len(kept)), np.arange(len(kept)), kept, (size, len(cells)))
+        + matrix(share, new, source, (size, len(moving))) @ sources,
+        moved=matrix(whole, new, share_at, (size, len(shares))),
+        models=matrix(*of(models, "weight", "share_at", "cell"), (len(shares), len(cells))),
+        group=shares["group"].to_numpy(),
+        amounts=shares["amount"].to_numpy(),
+    )
+    together = pd.concat([cells[~unknown], parts.assign(deaths=whole * share)[cells.columns]])
+    return merged(replace(deaths, cells=together, influence=influence))
+
+
+def _parts(
+    moving: pd.DataFrame, models: pd.DataFrame, rule: Rule
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Each moving cell beside each of its shares; those shares; and the models behind them."""
+    moving = moving.assign(anyone=0, source=range(len(moving)))
+    models = models.assign(amount=models["deaths"] * models["weight"], anyone=0)
+    found, shares_so_far, groups_so_far = [], 0, 0
     for ways in range(len(rule.alike), -1, -1):
         keys = ["anyone", *rule.alike[:ways]]
-        shares = models.groupby([*keys, *rule.columns], as_index=False)[["share"]].sum()
+        needed = models.merge(moving[keys].drop_duplicates())
+        alike = needed.groupby([*keys, *rule.columns], as_index=False)
+        shares = alike[["amount"]].sum()
         groups = shares.groupby(keys)
         sizes = moving[keys].merge(groups.size().reset_index(name="size"), how="left")["size"]
         if sizes.sum() > MAX_SHARED_CELLS:
@@ -86,15 +149,21 @@ def _shared(moving: pd.DataFrame, models: pd.DataFrame, rule: Rule) -> Sequence[
                 f"Sharing out the deaths {rule.whose} would make over {MAX_SHARED_CELLS:,} cells. "
                 "Choose one year, a higher level of area or a shorter cause list."
             )
-        parts = moving.merge(
-            shares.assign(share=shares["share"] / groups["share"].transform("sum"))
+        shares = shares.assign(
+            share=shares["amount"] / groups["amount"].transform("sum"),
+            share_at=shares_so_far + np.arange(len(shares)),
+            group=groups_so_far + groups.ngroup(),
         )
-        parts["deaths"] *= parts.pop("share")
-        shared.append(parts.drop(columns="anyone"))
-        moving = moving[sizes.isna().to_numpy()]
-    return shared
+        needed = needed.assign(share_at=shares_so_far + alike.ngroup())
+        found.append((moving.merge(shares), shares, needed))
+        shares_so_far, groups_so_far = shares_so_far + len(shares), groups_so_far + groups.ngroups
+        if (moving := moving[sizes.isna().to_numpy()]).empty:
+            break
+    parts, shares, needed = map(pd.concat, zip(*found, strict=True))
+    return parts, shares, needed
 
 
-def _merged(cells: pd.DataFrame) -> pd.DataFrame:
-    keys = [name for name in cells.columns if name != "deaths"]
-    return cells.groupby(keys, as_index=False)[["deaths"]].sum()
+def _merged(cells: pd.DataFrame) -> tuple[pd.DataFrame, Figures]:
+    """The sums of like cells, and the position of each cell's sum."""
+    alike = cells.groupby([name for name in cells.columns if name != "deaths"], as_index=False)
+    return alike[["deaths"]].sum(), alike.ngroup().to_numpy()

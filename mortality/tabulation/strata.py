@@ -1,7 +1,7 @@
 """Says which row of a table each cell of deaths belongs to."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +34,7 @@ class Layout:
 
     def __init__(self, deaths: Deaths, settings: TableSettings, bands: Sequence[Age]) -> None:
         self.cells, self.causes, self.settings = deaths.cells, deaths.causes, settings
+        self.influence, self.observed = deaths.influence, deaths.observed
         by = [name for name in Stratum._fields if name in settings.by]
         columns = list(dict.fromkeys([*by, "sex", "age"]))
         band_for = [[*bands, None][band_of(age, bands)] for age in deaths.ages]
@@ -103,7 +104,7 @@ class Layout:
         return columns
 
 
-def straddling_deaths(layout: Layout) -> Figures:
+def straddling_deaths(layout: Layout, *, except_at: Collection[Age] = ()) -> Figures:
     """For each row, the deaths under age unknown that may belong to it."""
     banded = defaultdict(list)
     for at, stratum in enumerate(layout.strata):
@@ -113,7 +114,7 @@ def straddling_deaths(layout: Layout) -> Figures:
         (kind, at)
         for kind, (own, _, age) in enumerate(layout.kinds)
         for at, band in banded.get(layout.strata[own], ())
-        if age.known and age.overlaps(band)
+        if age.known and age.overlaps(band) and age not in except_at
     ]
     if not reach:
         return np.zeros(layout.size)

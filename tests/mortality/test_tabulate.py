@@ -3,6 +3,7 @@ from itertools import combinations
 
 import pytest
 
+from core.ages import STANDARD_BANDS
 from core.errors import Refusal
 from mortality.tabulation.settings import DIMENSIONS, TableSettings
 from tests.mortality.cells import LAND, NORTH, SOUTH, died, lived, noted, pick, table_of
@@ -58,6 +59,33 @@ def test_one_death_known_only_as_adult_does_not_merge_every_adult_band():
     assert pick(table, "age", "deaths") == [("50-54", 30), ("unknown", 1)]
     table = table_of([died(30, "30-34"), died(30, "50+")], by="age", ages="fit")
     assert pick(table, "age", "deaths") == [("30-34", 30), ("50+", 30)]
+
+
+@pytest.mark.parametrize("wide", ["70+", "0-14", "60-69", "12+"])
+@pytest.mark.parametrize("ages", ["fit", "standard"])
+def test_a_few_wide_ages_move_nobody_else_s_figures(wide, ages):
+    bands = [band.label for band in STANDARD_BANDS]
+    deaths = [died(at % 7, band) for at, band in enumerate(bands, 1)]
+    population = [lived(2000 - 100 * at, band) for at, band in enumerate(bands)]
+
+    def figures(*more):
+        by_age = table_of([*deaths, *more], population, by="age,cause", ages=ages)
+        whole = table_of([*deaths, *more], population, standard="who", ages=ages)
+        return pick(by_age, "age", "rate"), pick(whole, "asr")
+
+    rates, standardised = figures()
+    assert figures(died(2, wide)) == ([*rates, ("unknown", None)], standardised)
+
+
+def test_many_unlike_wide_ages_merge_bands_although_each_is_rare():
+    deaths = [died(60, "60-64"), died(60, "65-69")]
+    deaths += [died(2, f"{first}-{last}") for first in (60, 61, 62) for last in (67, 68, 69)]
+    assert pick(table_of(deaths, by="age", ages="fit"), "age", "deaths") == [("60-69", 138)]
+
+
+def test_one_child_of_a_wide_age_does_not_cost_a_study_of_adults_its_rate():
+    table = table_of([died(99, "50-54"), died(1, "0-14")], [lived(1000, "50-54")], by="age")
+    assert pick(table, "age", "rate") == [("50-54", 9900), ("unknown", None)]
 
 
 def test_undated_deaths_stay_in_all_years_and_are_counted_out_of_one():

@@ -1,7 +1,7 @@
 """One-way sensitivity: a study's main figure as each input goes from its low to its high end."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from math import fsum, sqrt
 
@@ -11,7 +11,9 @@ from costing.engine.derived import derive
 from costing.engine.strata import Stratum
 from costing.engine.study import Record, StudyInputs
 from costing.engine.uncertainty.inputs import SWING, Z_95
+from costing.engine.uncertainty.sampling import ALL_CAUSES, Key, SamplingError
 from costing.engine.uncertainty.terms import Model, Term
+from mortality.statistics.intervals import TAIL
 
 BY_SWING = (f"\N{MINUS SIGN}{SWING:.0%}", f"+{SWING:.0%}")
 BY_LIMITS = ("lower 95% limit", "upper 95% limit")
@@ -20,16 +22,21 @@ RATES = {"discount_pct": ("Discount rate", 2), "growth_pct": ("Growth of earning
 
 
 def sensitivity(
-    study: StudyInputs, components: list[Component], model: Model, totals: Record
+    study: StudyInputs,
+    components: list[Component],
+    model: Model,
+    totals: Record,
+    errors: Mapping[Key, SamplingError] | None = None,
 ) -> Record | None:
     """`study` is as it was given, before anything was derived from it."""
     figure = "attributable_deaths" if totals["total_cost"] is None else "total_cost"
     if (base := totals[figure]) is None:
         return None
+    sampled = (errors or {}).get((ALL_CAUSES, figure))
     rows = [
         *_exposure_rows(model, figure),
         *_fraction_rows(model, base),
-        *_death_rows(model, figure, base),
+        *([_sample_row(sampled, base)] if sampled else _death_rows(model, figure, base)),
         *_money_rows(study, totals, base),
         *_rate_rows(study, components, totals),
     ]
@@ -86,6 +93,11 @@ def _fraction_rows(model: Model, base: float) -> Iterator[Record]:
         rest = base - _given_cost(model, 0)
         labels = _labels([bool(each.limits) for each in model.estimates])
         yield _row("Given fractions", labels, (rest + _given_cost(model, s) for s in (-1, 1)))
+
+
+def _sample_row(error: SamplingError, base: float) -> Record:
+    ends = (float(error.moved(error.value, chance)) for chance in (TAIL, 1 - TAIL))
+    return _row("Deaths", BY_LIMITS, (base - error.value + end for end in ends))
 
 
 def _death_rows(model: Model, figure: str, base: float) -> Iterator[Record]:

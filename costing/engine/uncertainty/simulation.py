@@ -1,14 +1,16 @@
 """Monte Carlo intervals. Draws are summed term by term, so more cells need no more memory."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
 
+from costing.engine.cells import MORTALITY
 from costing.engine.study import Record
 from costing.engine.uncertainty.arrays import ByKind, Values
 from costing.engine.uncertainty.inputs import Estimate, Prevalence, RelativeRisk, Streams
+from costing.engine.uncertainty.sampling import ALL_CAUSES, Key, SamplingError
 from costing.engine.uncertainty.terms import Model, Term
 
 # Numbers kept by each cache. What a cache drops is drawn again, the same, from its name.
@@ -17,8 +19,10 @@ BY_CAUSE = {"attributable_deaths": "attributable_deaths", "cost": "total_cost"}
 
 
 class Simulation:
-    def __init__(self, model: Model, streams: Streams) -> None:
-        self.model, self.streams = model, streams
+    def __init__(
+        self, model: Model, streams: Streams, errors: Mapping[Key, SamplingError] | None = None
+    ) -> None:
+        self.model, self.streams, self.errors = model, streams, errors or {}
         cached = lru_cache(maxsize=max(CACHED_NUMBERS // streams.draws, 1))
         self._drawn = cached(self._draw)
         self._count = cached(lambda count: count.drawn(streams))
@@ -29,6 +33,7 @@ class Simulation:
         """95% intervals of each total that is known, and of each cause."""
         overall: dict[str, Values] = {key: 0.0 for key in totals if totals[key] is not None}
         causes: dict[str, dict[str, Values]] = defaultdict(dict)
+        of_deaths: dict[Key, Values] = defaultdict(float)
         for term, attributed in self._parts():
             sums = causes[term.cause]
             for key in overall.keys() & term.amounts.keys():
@@ -36,6 +41,14 @@ class Simulation:
                 overall[key] += part
                 if key in BY_CAUSE.values():
                     sums[key] = sums.get(key, 0.0) + part
+                if self.errors and term.component == MORTALITY:
+                    of_deaths[ALL_CAUSES, key] += part
+                    if key in sums:
+                        of_deaths[term.cause, key] += part
+        chances = self._chances()
+        for (cause, key), part in of_deaths.items():
+            sums = overall if cause == ALL_CAUSES else causes[cause]
+            sums[key] = sums[key] - part + self.errors[cause, key].moved(part, chances)
         by_cause = {
             cause: {
                 figure: _interval(sums[key]) if key in sums else None
@@ -47,6 +60,12 @@ class Simulation:
             "intervals": {key: _interval(values) for key, values in overall.items()},
             "by_cause": by_cause,
         }
+
+    def _chances(self) -> Values:
+        """Evenly spread, so that an interval in which only deaths vary is the estimator's own."""
+        draws = self.streams.draws
+        even = np.linspace(0, 1, draws).clip(0.5 / draws, 1 - 0.5 / draws)
+        return self.streams.named("sample").permutation(even)
 
     def _parts(self) -> Iterator[tuple[Term | Estimate, Values]]:
         # Band by band, so that a band's counts are still cached when its terms need them.

@@ -1,6 +1,7 @@
 """Saying which inputs the intervals allow for, and which they do not."""
 
 from costing.engine.cells import MORTALITY
+from costing.engine.death_basis import DeathBasis
 from costing.engine.study import Record
 from costing.engine.uncertainty.terms import Model
 
@@ -10,11 +11,11 @@ ALWAYS_FIXED = (
 )
 
 
-def statements(model: Model) -> Record:
-    deaths = [term for term in model.terms if term.component == MORTALITY]
+def statements(model: Model, basis: DeathBasis | None = None) -> Record:
+    deaths = [term for term in model.terms if term.component == MORTALITY and not basis]
     risks = {term.risk for term in model.terms}
     prevalences = {term.prevalence for term in model.terms}
-    varied, fixed = [], []
+    varied, fixed = [_of_estimate(basis)] if basis else [], []
 
     def say(inputs: str, varies: list[bool], how: str, why_not: str) -> None:
         count, every = sum(varies), len(varies)
@@ -50,3 +51,16 @@ def statements(model: Model) -> Record:
         "they have no interval",
     )
     return {"varied": varied, "fixed": [*fixed, ALWAYS_FIXED]}
+
+
+def _of_estimate(basis: DeathBasis) -> str:
+    how, settings = "as independent counts (gamma)", basis.settings
+    if survey := basis.estimate.survey:
+        how = (
+            f"from the variance between the sample's {survey.clusters:,} clusters (Student's t on "
+            f"{survey.degrees_of_freedom:,} degrees of freedom, on the log scale)"
+        )
+    elif settings.weighted:
+        how += ", since no stratum has two clusters to compare, which may be too narrow"
+    shared = settings.prorate or settings.redistribute
+    return f"Deaths were drawn {how}{', allowing for those shared out' if shared else ''}."

@@ -49,9 +49,10 @@ class Model:
         return fraction_of(shares, ratios, halved=halved, keep_negative=self.keep_negative)
 
 
-def model_of(study: StudyInputs, components: list[Component]) -> Model:
-    band_of = _band_finder(study)
-    terms = list(_terms(study, components, band_of))
+def model_of(study: StudyInputs, components: list[Component], *, counts: bool = True) -> Model:
+    """Without `counts`, the terms hold deaths fixed, and their error must come from elsewhere."""
+    band_of = band_finder(study)
+    terms = list(_terms(study, components, band_of, counts))
     bands = defaultdict(list)
     for term in terms:
         if term.band and term.count:
@@ -75,12 +76,12 @@ def _estimates(components: list[Component]) -> Iterator[Estimate]:
             if each.given:
                 groups[each.risk.cause, each.given].append(each.cell.amount)
         for (cause, given), costs in groups.items():
-            amounts = _amounts(component.name, fsum(costs), {"cost": 1.0})
+            amounts = amounts_of(component.name, fsum(costs), {"cost": 1.0})
             yield Estimate(cause, component.name, given.fraction.total, given.limits, amounts)
 
 
 def _terms(
-    study: StudyInputs, components: list[Component], band_of: Callable[[Stratum], str]
+    study: StudyInputs, components: list[Component], band_of: Callable[[Stratum], str], counts: bool
 ) -> Iterator[Term]:
     # Whole numbers throughout are counts. One fraction shows that the table was estimated.
     rows = study.tables.get("deaths", [])
@@ -96,7 +97,10 @@ def _terms(
                 count = cell.amount / study.settings.completeness_factor
                 each = replace(each, cell=replace(cell, sample_deaths=count))
             inputs = name_of(each.risk.key), name_of(each.exposure.key), each.halved
-            deaths = band_of(cell.stratum) if dying else "", bool(each.cell.sample_deaths)
+            deaths = (
+                band_of(cell.stratum) if dying else "",
+                counts and bool(each.cell.sample_deaths),
+            )
             values = tuple(sorted(each.per_unit.items()))
             groups[each.risk.cause, component.name, inputs, deaths, values].append(each)
     for (cause, name, _, (band, varies), _), group in sorted(groups.items()):
@@ -107,14 +111,14 @@ def _terms(
             prevalence_of(first.exposure),
             risks.setdefault(first.risk.key, _risk(first.risk)),
             first.halved,
-            _amounts(name, fsum(cell.amount for cell in cells), first.per_unit),
+            amounts_of(name, fsum(cell.amount for cell in cells), first.per_unit),
             _count(cells) if varies else None,
             band,
             len(cells),
         )
 
 
-def _amounts(component: str, amount: float, per_unit: dict[str, float]) -> dict[str, float]:
+def amounts_of(component: str, amount: float, per_unit: dict[str, float]) -> dict[str, float]:
     amounts = {"attributable_deaths": amount} if component == MORTALITY else {}
     if "ypll" in per_unit:
         amounts["ypll"] = amount * per_unit["ypll"]
@@ -131,7 +135,7 @@ def _count(cells: list[Cell]) -> Count:
     return Count(f"{stratum!r} {codes}", 1 / variance, total)
 
 
-def _band_finder(study: StudyInputs) -> Callable[[Stratum], str]:
+def band_finder(study: StudyInputs) -> Callable[[Stratum], str]:
     rows = study.tables.get("all_cause_deaths", []) if study.settings.deaths_from else []
     bands = [Stratum.of(row) for row in rows]
     return cache(lambda stratum: next((str(band) for band in bands if stratum.within(band)), ""))

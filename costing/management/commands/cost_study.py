@@ -28,8 +28,8 @@ class Command(BaseCommand):
         if path := options["report"]:
             check_report_path(path, options["study"])
         given = read_study(options["study"], find_analysis=Shelf(None).find)
-        inputs, table = gather(actor=None, inputs=given)
-        result = full_result(inputs, table)
+        inputs, table, basis = gather(actor=None, inputs=given)
+        result = full_result(inputs, table, basis=basis)
         if path:
             _write_report(path, inputs, result)
             self.tell(f"Wrote {path}.")
@@ -37,17 +37,24 @@ class Command(BaseCommand):
 
     def as_text(self, result: Result) -> str:
         result = dict(result)
-        totals = [(h["label"], h["value"], h["unit"]) for h in report.headlines(result)]
+        totals = [
+            (h["label"], h["value"], h["unit"], h["interval"]) for h in report.headlines(result)
+        ]
+        uncovered = report.uncovered_causes(result)
         causes = [
             [line[key] for key in ("label", "deaths", "attributable_deaths", "ypll", "cost")]
             for line in breakdown(result["rows"], "cause")
         ]
         parts = [
             result["name"],
+            report.coverage_text(result),
             text_table(None, totals),
             *(f"Warning: {warning}" for warning in result["warnings"]),
             text_table(("Cause", "Deaths", "Attributable", "YPLL", "Cost"), causes),
             *map(_account, report.accounts(result)),
+            text_table([each.heading for each in uncovered.columns], uncovered.texts())
+            if uncovered
+            else "",
             "\n".join(result["assumptions"]),
         ]
         return "\n\n".join(filter(None, parts))
