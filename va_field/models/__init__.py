@@ -8,6 +8,7 @@ from va_field.models.forms import FieldClass, Form, FormMedia
 from va_field.models.instances import HeldFile, Instance
 from va_field.models.intake import SubmissionAlias, Unmatched
 from va_field.models.interviews import Interview, InterviewState, Visit
+from va_field.models.refusals import RefusedInterview
 from va_field.models.reports import Attachment, Report
 from va_field.models.tablets import Tablet
 from va_field.models.uploads import ReportUpload
@@ -30,6 +31,7 @@ __all__ = [
     "MatchKey",
     "NarrativeCheck",
     "PulledSubmission",
+    "RefusedInterview",
     "Report",
     "ReportUpload",
     "Strike",

@@ -117,7 +117,15 @@ class Death(Deceased):
                 name="deaths_to_count",
             ),
             models.Index(
-                fields=["source", "duplicate_of", "struck_at", "year", "area", "stillbirth"],
+                fields=[
+                    "source",
+                    "duplicate_of",
+                    "struck_at",
+                    "year",
+                    "area",
+                    "stillbirth",
+                    "date_of_death",
+                ],
                 name="places_with_deaths",
             ),
             # Partial, or SQLite takes `duplicate_of IS NULL` for a short cut and sorts every death.
