@@ -15,6 +15,7 @@ from core.roles import Permission
 from core.sources import find_source
 from va_field.blindness import to_repeat
 from va_field.models import Death, Interview, InterviewState, Report
+from va_field.refusals import drop_refusals
 from va_field.submissions import Particulars, Submission
 from va_field.versions import Stored, add_versions, columns
 
@@ -98,6 +99,7 @@ def first_interviews(
     locked = known.select_related("death").select_for_update().order_by("pk")
     interviews = {interview.death.external_id: interview for interview in locked}
     new = [each for each in deaths if each.id not in interviews]
+    drop_refusals(source, [each.id for each in new])
     stored = insert(
         Death,
         (

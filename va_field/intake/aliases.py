@@ -22,13 +22,24 @@ def identify(source: Source, batch: Sequence[Arrival]) -> None:
     keys = [key for arrival in batch for key in arrival.identity.keys]
     aliases = SubmissionAlias.objects.filter(source=source, key__in=keys)
     known = dict(aliases.values_list("key", "external_id"))
+    deaths: set[str] = set()
     if several := [key for a in batch if len(a.identity.keys) > 1 for key in a.identity.keys]:
-        deaths = source.deaths.filter(external_id__in=several)
-        known |= {key: key for key in deaths.values_list("external_id", flat=True)}
+        ids = {*several, *known.values()}
+        refused = source.refused_interviews.filter(external_id__in=ids)
+        stored = source.deaths.filter(external_id__in=ids)
+        deaths.update(stored.values_list("external_id", flat=True))
+        known |= {key: key for key in (*refused.values_list("external_id", flat=True), *deaths)}
     for arrival in batch:
         if keys := arrival.identity.keys:
-            arrival.result.id = next((known[key] for key in keys if key in known), keys[0])
-            known.update(dict.fromkeys(keys, arrival.result.id))
+            found = list(dict.fromkeys(known[key] for key in keys if key in known)) or keys[:1]
+            # A death's id comes before a refusal's.
+            own = arrival.result.id = next((each for each in found if each in deaths), found[0])
+            arrival.former_ids = [each for each in found if each != own and each not in deaths]
+            if arrival.former_ids:
+                keys = [*keys, *(key for key in known if known[key] in arrival.former_ids)]
+            known.update(dict.fromkeys(keys, own))
+            if arrival.fields:
+                deaths.add(own)
 
 
 def deaths_known_as(source: Source, keys: Collection[str]) -> QuerySet[Death]:
@@ -50,5 +61,11 @@ def remember(source: Source, arrivals: Sequence[Arrival]) -> None:
         for key in arrival.identity.keys
     ]
     SubmissionAlias.objects.bulk_create(aliases, ignore_conflicts=True)
+    for arrival in arrivals:
+        if arrival.former_ids:
+            former = SubmissionAlias.objects.filter(
+                source=source, external_id__in=arrival.former_ids
+            )
+            former.update(external_id=arrival.result.id)
     replaced = [key for arrival in arrivals for key in arrival.identity.replaced]
     SubmissionAlias.objects.filter(source=source, key__in=replaced).update(replaced=True)

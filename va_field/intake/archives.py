@@ -57,7 +57,7 @@ class Archive:
     def attach(self, actor: User | None, arrival: Arrival, intake: Intake) -> None:
         if not (interview := arrival.result.interview) or interview.death.erased:
             return
-        for name in media_in(arrival.fields["answers"]):
+        for name in media_in(arrival.fields.get("answers", {})):
             try:
                 if name not in self.parts:
                     raise Refusal("A file that it names is not in the zip. Export it with media.")

@@ -12,6 +12,7 @@ from core.tables.cells import MAX_ID_LENGTH
 from va_field.intake.outcomes import Result
 from va_field.submissions import EARLIEST_DEATH, MAX_LENGTHS, Submission, latest_today
 from va_field.who import derive, is_who
+from va_field.who.facts import AREA_FIELDS, years_of_asking
 from va_field.who.identity import Identity, take_identity
 
 MEDIA_SUFFIXES = (
@@ -33,7 +34,7 @@ class Imported(Submission):
 
 @dataclass(slots=True)
 class Arrival:
-    """`fields` are those of a Submission. Without them, `result` already says what happened."""
+    """`fields` are those of a Submission. A refusal and a rejected row have none."""
 
     result: Result
     identity: Identity
@@ -41,6 +42,11 @@ class Arrival:
     places: Sequence[str] = ()
     interviewer: str = ""
     interviewer_id: str = ""
+    refusal_year: int | None = None
+    # A refusing family's own words for a place may be an address: looked up, but never listed.
+    places_are_private: bool = False
+    # Other ids under which its versions were stored, before anything showed that they were one.
+    former_ids: Sequence[str] = ()
 
 
 def rejected(row: int, reason: str, column: str = "") -> Arrival:
@@ -48,19 +54,29 @@ def rejected(row: int, reason: str, column: str = "") -> Arrival:
 
 
 def from_who(row: int, answers: dict[str, str], orders: Mapping[str, str | None]) -> Arrival:
-    identity, facts = take_identity(answers), derive(answers, orders)
-    if not facts.consented:
-        return Arrival(Result(row, identity.version, "no_consent"), identity)
+    facts = derive(answers, orders)
+    # Before the server's fields are taken out, since one of them may be the only date.
+    years = [] if facts.consented else years_of_asking(answers)
+    identity = take_identity(answers)
     if not identity.keys:
         return rejected(row, "It has no instanceID or KEY. Export it with them.", "instanceID")
     if max(map(len, identity.keys)) > MAX_ID_LENGTH:
         return rejected(row, f"An id may take {MAX_ID_LENGTH} characters.", "instanceID")
-    if "Id10019" not in answers and not is_who(answers):
+    if facts.consented and "Id10019" not in answers and not is_who(answers):
         return rejected(row, "It holds no answers to the WHO form. Decrypt it if it is encrypted.")
     # A tablet with the wrong date must not cost a death: it is counted as undated.
     today, died, year = latest_today(), facts.date_of_death, facts.year
     if (died and died > today) or (year and not EARLIEST_DEATH.year <= year <= today.year):
         died = year = None
+    if not facts.consented:
+        possible = (each for each in years if EARLIEST_DEATH.year <= each <= today.year)
+        return Arrival(
+            Result(row, identity.version, "no_consent"),
+            identity,
+            places=facts.places,
+            refusal_year=year or next(possible, None),
+            places_are_private=not any(answers.get(name) in facts.places for name in AREA_FIELDS),
+        )
     fields = {
         "questionnaire": facts.questionnaire,
         "answers": answers,
@@ -92,4 +108,5 @@ def media_in(answers: Mapping[str, str]) -> list[str]:
 
 
 def reject(arrival: Arrival, refusal: Refusal) -> None:
+    arrival.result.outcome = "rejected"
     arrival.result.reason, arrival.result.column = refusal.message, refusal.field or ""

@@ -27,10 +27,11 @@ class Directory:
         self._interviewers = _listed(INTERVIEWER, labels)
         places = {_place(each.places): each.places for each in batch if each.places}
         self._places = _listed(AREA, set(map(_key, places)))
+        public = {_place(each.places) for each in batch if not each.places_are_private}
         new = {
             _key(name): Unmatched(kind=AREA, key=_key(name), name=name)
             for name, parts in places.items()
-            if _key(name) not in self._places and not self._in_tree(parts)
+            if name in public and _key(name) not in self._places and not self._in_tree(parts)
         }
         Unmatched.objects.bulk_create(new.values(), ignore_conflicts=True)
         self._places |= _listed(AREA, new)
@@ -42,7 +43,8 @@ class Directory:
         listed = self._places.get(_key(name))
         if area := (listed and listed.area) or self._in_tree(places):
             return area
-        self._intake.unmatched_areas.add(name)
+        if listed:
+            self._intake.unmatched_areas.add(name)
         return listed
 
     def interviewer(self, name: str, code: str) -> User | None:

@@ -14,6 +14,7 @@ from core.tables.sheets import sheets_of
 from va_field.intake.json_pages import is_json, read_page
 from va_field.intake.records import Export, Records
 from va_field.who.names import BLANKS, answer_names, is_who
+from va_field.who.values import NO_CONSENT
 
 Rows = Callable[[], Iterator[Sequence[str]]]
 SMALL_FILE = limits.MEGABYTE
@@ -80,13 +81,15 @@ def _records(rows: Rows, header: int, names: list[str], only: Sequence[str]) -> 
     numbered = islice(enumerate(rows(), 1), header - 1, None)
     _, headings = next(numbered)
     starts_with_id = names[0] in ("instanceID", "KEY", "_uuid")
+    starts_with_consent = names[0] == "Id10013"
     for number, cells in numbered:
         # Files joined end to end repeat the header.
         if not any(map(str.strip, cells)) or cells[-2:] == headings[-2:]:
             continue
+        refused = starts_with_consent and cells[0].strip().lower() in NO_CONSENT
         if isinstance(cells, BrokenRow):
             yield number, "A quotation mark is not closed, and may hide later rows. Close it."
-        elif not starts_with_id and not any(islice(cells, 1, None)):
+        elif not (starts_with_id or refused) and not any(islice(cells, 1, None)):
             continue  # A note below the table.
         elif len(cells) < width or any(cells[len(names) :]):
             yield number, f"The header has {width} cells but this row has {len(cells)}. Correct it."

@@ -9,7 +9,7 @@ from core.errors import Refusal
 from core.tables import limits
 from core.tables.decoding import decode
 from va_field.intake.records import Export
-from va_field.who.names import flatten
+from va_field.who.names import flatten, with_submission_date
 
 # Byte-order marks and the zero bytes of UTF-16 may lie between the brackets.
 _START = re.compile(rb"[\xef\xbb\xbf\xfe\xff\0\s]*(\{|\[[\0\s]*[{\]])")
@@ -46,4 +46,4 @@ def _answers(record: dict[str, Any]) -> dict[str, str]:
         "ReviewState": central.get("reviewState"),
         "_validation_status": kobo.get("uid") if isinstance(kobo, dict) else kobo,
     }
-    return flatten(record | verdicts)
+    return flatten(with_submission_date(record | verdicts))

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Count, IntegerField, OuterRef, Q, QuerySet, Subquery
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce
 from django.shortcuts import get_object_or_404
 
@@ -12,29 +13,36 @@ from core.audit import audit
 from core.errors import Refusal
 from core.models import Area, User
 from core.roles import Permission
-from va_field.models import Death, Interview, Report, Unmatched, scan_again
+from va_field.models import Death, Interview, RefusedInterview, Report, Unmatched, scan_again
 from va_field.signals import deaths_moved
 
 SUPERVISE = Permission.SUPERVISE_FIELDWORK
 
 
 def unmatched(actor: User | None) -> QuerySet[Unmatched]:
-    """Names whose reports all lie in the actor's areas, each with the number of its `reports`."""
+    """Names whose reports all lie in the actor's areas, each with the number of its `reports`.
+
+    A refused interview counts as one.
+    """
     require(actor, SUPERVISE)
     waiting = Unmatched.interviews.through.objects.filter(unmatched=OuterRef("pk"))
     held = Interview.objects.filter(interviewer=OuterRef("stand_in"))
+    refused = RefusedInterview.objects.filter(unmatched=OuterRef("pk"))
 
-    def count(*scopes: Q) -> Coalesce:
+    def count(*scopes: Q) -> Combinable:
         by_area: QuerySet[Any, Any] = (
             waiting.filter(scopes[0]).values("unmatched").annotate(n=Count("pk"))
         )
         by_person = held.filter(scopes[1]).values("interviewer").annotate(n=Count("pk"))
         counts = Subquery(by_area.values("n")), Subquery(by_person.values("n"))
-        return Coalesce(*counts, 0, output_field=IntegerField())
+        refusals = refused.filter(scopes[2]).values("unmatched").annotate(n=Count("pk"))
+        reports = Coalesce(*counts, 0, output_field=IntegerField())
+        return reports + Coalesce(Subquery(refusals.values("n")), 0, output_field=IntegerField())
 
-    mine = count(*(in_scope(actor, SUPERVISE, f"{to}death__area") for to in ("interview__", "")))
+    areas = ("interview__death__area", "death__area", "area")
+    mine = count(*(in_scope(actor, SUPERVISE, area) for area in areas))
     names = Unmatched.objects.filter(area=None, user=None).exclude(stand_in__named_only=False)
-    counted = names.annotate(reports=count(Q(), Q())).filter(reports__gt=0, reports=mine)
+    counted = names.annotate(reports=count(Q(), Q(), Q())).filter(reports__gt=0, reports=mine)
     return counted.order_by("kind", "key")
 
 
@@ -67,6 +75,7 @@ def _move(name: Unmatched, area: Area) -> None:
     scan_again(deaths)
     deaths_moved.send(Death, deaths=deaths)
     name.interviews.clear()
+    name.refused_interviews.update(area=area, unmatched=None)
 
 
 def _hand_over(name: Unmatched, user: User) -> None:

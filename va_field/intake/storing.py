@@ -17,9 +17,11 @@ from va_field.intake.aliases import identify, is_universal, remember, replaced_a
 from va_field.intake.arrivals import Arrival, Imported, from_who, media_in, reject
 from va_field.intake.directory import Directory
 from va_field.intake.outcomes import Intake, Result
-from va_field.models import Death, Interview, Unmatched
+from va_field.models import Death, Interview, RefusedInterview, Unmatched
+from va_field.refusals import drop_refusals, store_refusals
 from va_field.reports import store_reports
 from va_field.who import flatten
+from va_field.who.names import with_submission_date
 
 __all__ = ["Intake", "Result", "Store", "batches", "store_records"]
 
@@ -37,12 +39,13 @@ def store_records(
     """Store WHO-form records as Central, Kobo or a tablet sent them. Each has one result."""
     intake = Intake()
     store = Store(actor, source, intake, interviewer)
-    arrivals = (from_who(row, flatten(record), {}) for row, record in enumerate(records, 1))
+    flat = (flatten(with_submission_date(record)) for record in records)
+    arrivals = (from_who(row, answers, {}) for row, answers in enumerate(flat, 1))
     for batch in batches(arrivals):
         store.add(batch)
         for arrival in batch:
             if arrival.result.interview and not arrival.result.interview.death.erased:
-                arrival.result.media = media_in(arrival.fields["answers"])
+                arrival.result.media = media_in(arrival.fields.get("answers", {}))
             intake.results.append(arrival.result)
     return intake
 
@@ -74,7 +77,7 @@ class Store:
         # Versions of one submission are stored in turn.
         turn: dict[str, Arrival] = {}
         for arrival in batch:
-            if arrival.result.id in turn:
+            if arrival.result.id in turn or arrival.former_ids:
                 self._store(turn)
                 turn = {}
             if arrival.identity.keys:
@@ -91,23 +94,27 @@ class Store:
             is_reinterview=False, death__source=self.source, death__external_id__in=turn
         )
         stored = {i.death.external_id: i for i in firsts.select_related("death__area")}
-        outdated = replaced_among(self.source, [turn[key].identity.version for key in stored])
+        refused = self._refused(turn)
+        versions = [turn[key].identity.version for key in turn if key in stored or key in refused]
+        outdated = replaced_among(self.source, versions)
         erased_elsewhere = self._meet_other_sources([key for key in turn if key not in stored])
-        ready, withdrawn = [], []
+        ready, refusals = [], []
         for key, arrival in turn.items():
-            known = stored.get(key)
+            known, earlier = stored.get(key), refused.get(key)
             try:
-                if known:
-                    self._check_edit(known)
-                if known and arrival.identity.version in outdated:
-                    arrival.result.outcome, arrival.result.interview = "unchanged", known
+                self._check_edit(known, [refused.get(id_) for id_ in (key, *arrival.former_ids)])
+                if (known or earlier) and arrival.identity.version in outdated:
+                    # Where a refusal is the family's later word, its answers are not stored.
+                    arrival.result.outcome = "unchanged" if known else "no_consent"
+                    arrival.result.interview = known
                 elif arrival.fields and key in erased_elsewhere:
                     raise Refusal("Another source holds this death, with its details erased.")
                 elif arrival.fields:
                     ready.append((arrival, *self._submission(arrival, known)))
                 elif known:
-                    withdrawn.append(arrival)
                     self._note_withdrawal(known.death)
+                else:
+                    refusals += self._refusal(arrival, earlier)
             except Refusal as refusal:
                 reject(arrival, refusal)
         done = store_reports(
@@ -123,7 +130,17 @@ class Store:
         edited = [each.report.interview_id for each in done if each.outcome == "updated"]
         Waiting.objects.filter(interview__in=edited).delete()
         insert(Waiting, waiting)
-        remember(self.source, [*(arrival for arrival, _, _ in ready), *withdrawn])
+        store_refusals(actor=self.actor, source=self.source, refusals=refusals)
+        taken = [arrival for arrival in turn.values() if arrival.result.outcome != "rejected"]
+        remember(self.source, taken)
+        # These are counted under another id, or as deaths that were stored at the same moment.
+        former = [key for arrival in taken for key in arrival.former_ids]
+        drop_refusals(self.source, [*former, *(refused.keys() & stored.keys())])
+
+    def _refused(self, turn: dict[str, Arrival]) -> dict[str, RefusedInterview]:
+        ids = [*turn, *(key for arrival in turn.values() for key in arrival.former_ids)]
+        found = self.source.refused_interviews.filter(external_id__in=ids)
+        return {each.external_id: each for each in found.select_related("area", "unmatched")}
 
     def _note_withdrawal(self, death: Death) -> None:
         if not death.erased:
@@ -141,18 +158,19 @@ class Store:
         self.intake.in_other_sources.update(self.other_sources[pk] for pk, _, _ in found)
         return {key for _, key, erased_at in found if erased_at}
 
-    def _check_edit(self, known: Interview) -> None:
-        if self.own and known.interviewer != self.actor:
+    def _check_edit(
+        self, known: Interview | None, refused: Sequence[RefusedInterview | None]
+    ) -> None:
+        if self.own and known and known.interviewer != self.actor:
             raise Refusal("This id belongs to someone else's report. Ask your supervisor.")
-        if not self.own and known.death.area and not self._covers(known.death.area):
+        areas = [each.area for each in (known and known.death, *refused) if each and each.area]
+        if not self.own and not all(map(self._covers, areas)):
             raise Refusal("This id belongs to a death outside your areas. Ask its supervisor.")
 
     def _covers(self, area: Area) -> bool:
         return self.actor is None or self.actor.can_in(self.permission, area)
 
-    def _submission(
-        self, arrival: Arrival, known: Interview | None
-    ) -> tuple[Imported, Unmatched | None]:
+    def _place(self, arrival: Arrival) -> tuple[Area | None, Unmatched | None]:
         place = self.directory.area(arrival.places)
         area = place if isinstance(place, Area) else None
         if area and not self._covers(area):
@@ -160,6 +178,28 @@ class Store:
                 raise Refusal(f"{area} is outside your areas. Ask its supervisor.", field="area")
             # An interviewer cannot correct a sent form, so it stays in their own area.
             area = None
+        return area, place if isinstance(place, Unmatched) else None
+
+    def _refusal(
+        self, arrival: Arrival, earlier: RefusedInterview | None
+    ) -> list[RefusedInterview]:
+        """What there is to store: nothing, if it only repeats the earlier one."""
+        area, unknown = self._place(arrival)
+        was = earlier or RefusedInterview()
+        now = RefusedInterview(
+            source=self.source,
+            external_id=arrival.result.id,
+            area=area or was.area or self.home,
+            year=arrival.refusal_year or was.year,
+            unmatched=unknown if arrival.places else was.unmatched,
+        )
+        same = (now.area, now.year, now.unmatched) == (was.area, was.year, was.unmatched)
+        return [] if earlier and same else [now]
+
+    def _submission(
+        self, arrival: Arrival, known: Interview | None
+    ) -> tuple[Imported, Unmatched | None]:
+        area, unknown = self._place(arrival)
         submission = Imported(
             id=arrival.result.id,
             area=area or (known and known.death.area) or self.home,
@@ -168,4 +208,4 @@ class Store:
             **arrival.fields,
         )
         submission.check()
-        return submission, place if isinstance(place, Unmatched) else None
+        return submission, unknown

@@ -86,6 +86,13 @@ class Migration(migrations.Migration):
                 to="va_field.unmatched",
             ),
         ),
+        migrations.AddField(
+            model_name="pulledsubmission",
+            name="refusal_id",
+            field=models.CharField(
+                blank=True, help_text="The external id of its refused interview.", max_length=200
+            ),
+        ),
         migrations.AddConstraint(
             model_name="refusedinterview",
             constraint=models.UniqueConstraint(

@@ -2,6 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from core.models import Source
+from core.tables.cells import MAX_ID_LENGTH
 from va_field.models.interviews import Interview
 
 
@@ -52,6 +53,9 @@ class PulledSubmission(models.Model):
     version = models.CharField(max_length=64, blank=True)
     state = models.CharField(max_length=10, choices=State)
     interview = models.ForeignKey(Interview, models.PROTECT, null=True, related_name="+")
+    refusal_id = models.CharField(
+        max_length=MAX_ID_LENGTH, blank=True, help_text="The external id of its refused interview."
+    )
     problem = models.TextField(blank=True)
     needs_attention = models.BooleanField(default=False)
     seen_at = models.DateTimeField()

@@ -22,6 +22,7 @@ def is_refusal(filled: Filled) -> bool:
 def store(instance: Instance, filled: Filled) -> None:
     """Sets the instance's interview, unless the family refused."""
     record = filled.answers | {"instanceID": filled.instance_id, "rootUuid": instance.first_id}
+    record["SubmissionDate"] = instance.received_at.date().isoformat()
     sender, source = instance.sent_by, find_source(DEFAULT_SOURCE)
     intake = store_records(actor=sender, source=source, records=[record], interviewer=sender)
     [result] = intake.results

@@ -8,6 +8,10 @@ STILL_COUNTED = {
     State.DELETED: "It was deleted on the server, and is still counted here.",
     State.NO_CONSENT: "It now says that consent was refused, and is still counted here.",
 }
+TAKEN_BACK = (
+    "This refusal was {} on the server, and is no longer counted here. If the death did happen, "
+    "restore or approve it there."
+)
 STILL_STRUCK = "It has changed on the server, and is still struck out here."
 
 

@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from io import BytesIO
 
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
 from core.audit import audit
@@ -12,9 +12,10 @@ from core.errors import Conflict, Refusal, quoted
 from va_field.attachments import MAX_BYTES, attach_file
 from va_field.intake.storing import store_records
 from va_field.models import Connection, Interview, PulledSubmission
-from va_field.pulls.attention import STILL_COUNTED, is_struck, review_struck
+from va_field.pulls.attention import STILL_COUNTED, TAKEN_BACK, is_struck, review_struck
 from va_field.pulls.client import Client, CredentialsRefused, Missing, SessionRefused, Unavailable
 from va_field.pulls.servers import Server, Submission
+from va_field.refusals import take_back
 
 logger = logging.getLogger(__name__)
 State = PulledSubmission.State
@@ -72,12 +73,13 @@ class Receiver:
         if intake.rejected:
             raise Refusal(intake.rejected[0].reason)
         self.counts.update(created=intake.created, updated=intake.updated)
+        (result,) = intake.results
+        entry.refusal_id = result.id if intake.no_consent else ""
         if intake.no_consent:
             kept = entry.interview and not entry.interview.death.erased
             problem = STILL_COUNTED[State.NO_CONSENT] if kept else ""
             self._note(entry, State.NO_CONSENT, problem)
             return
-        (result,) = intake.results
         entry.interview = interview = result.interview
         assert interview is not None
         problems = [self._attach(interview, submission, name) for name in result.media]
@@ -103,10 +105,19 @@ class Receiver:
         entry.version = version
         return entry
 
+    @transaction.atomic
     def _withdraw(self, entry: PulledSubmission, state: State) -> None:
         if entry.interview_id and entry.state != state:
             audit(None, f"pull.found_{state.value}", entry.interview)
-        self._note(entry, state, STILL_COUNTED[state] if entry.interview_id else "")
+        refusal = self.connection.source.refused_interviews.filter(external_id=entry.refusal_id)
+        if entry.interview_id:
+            problem = STILL_COUNTED[state]
+        elif entry.state == state:
+            problem = entry.problem
+        else:
+            taken = take_back(actor=None, refusals=refusal)
+            problem = TAKEN_BACK.format(state.value) if taken else ""
+        self._note(entry, state, problem)
 
     def _note(self, entry: PulledSubmission, state: State, problem: str = "") -> None:
         if state != State.FAILED and is_struck(entry):

@@ -11,13 +11,14 @@ from core.sexes import UNKNOWN_SEX, parse_sex
 from core.tables.dates import date_readings
 from va_field.who.ages import age_at_death
 from va_field.who.habits import HABITS, alcohol, tobacco
-from va_field.who.values import Answers, choice, day, number
+from va_field.who.values import NO_CONSENT, Answers, choice, day, number
 
 # The instrument has no area. Programmes add fields of these names, here from small to large.
 AREA_FIELDS = (
     *("area", "village", "ward", "subdistrict", "district"),
     *("county", "province", "state", "region"),
 )
+_ASKED_ON = ("Id10012", "today", "start", "end", "SubmissionDate", "_submission_time")
 _OTHER_NAMES = ("Id10007", "Id10010", "Id10061", "Id10062", "Id10070", "Id10073")
 _ONLY_2022 = frozenset({"Id10007b", "Id10413_a", "Id10413_b", "Id10476_audio", "Id10366_check"})
 _ONLY_2016 = frozenset({"Id10069", "Id10412", "Id10415", "Id10432", "Id10450", "Id10488"})
@@ -76,7 +77,7 @@ def derive(answers: Answers, orders: Mapping[str, str | None] | None = None) -> 
     smoking, smokeless = tobacco(answers)
     return WhoFacts(
         questionnaire=edition(answers),
-        consented=choice(answers, "Id10013") not in ("no", "ref"),
+        consented=choice(answers, "Id10013") not in NO_CONSENT,
         sex=sex or UNKNOWN_SEX,
         unreadable_sex="" if sex else "".join(said("Id10019")),
         age=Age(0, 1) if stillbirth else age,
@@ -104,6 +105,20 @@ def _sex(answers: Answers) -> str | None:
         return parse_sex(answers.get("Id10019", ""))
     except Refusal:
         return None
+
+
+def years_of_asking(answers: Answers) -> list[int]:
+    """The year of the interview, as each field gives it, and then that of the submission."""
+    texts = (answers.get(name, "") for name in _ASKED_ON)
+    return [year for text in texts if (year := _year_in(text))]
+
+
+def _year_in(text: str) -> int | None:
+    for reading in date_readings(text).values():
+        return reading.year
+    # Servers and devices write the time of day in more ways than a date of death is written.
+    found = re.search(r"\b(19|20)\d\d\b", text)
+    return int(found[0]) if found else None
 
 
 def _year(answers: Answers) -> int | None:

@@ -73,6 +73,13 @@ def flatten(record: Mapping[str, Any]) -> dict[str, str]:
     return flat
 
 
+def with_submission_date(record: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Central's JSON, with the day of arrival under the name that its CSV export gives it."""
+    system = record.get("__system")
+    arrived = system.get("submissionDate") if isinstance(system, dict) else None
+    return {**record, "SubmissionDate": arrived} if arrived else record
+
+
 def _leaves(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str, Any]]:
     for key, value in record.items():
         path = prefix + key

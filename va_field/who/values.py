@@ -10,6 +10,7 @@ from core.tables.dates import date_readings
 Answers = Mapping[str, str]
 DATE_FIELDS = ("Id10012", "Id10021", "Id10023", "Id10023_a", "Id10023_b", "Id10024")
 REFUSED_OR_UNKNOWN = (88, 99)
+NO_CONSENT = ("no", "ref")
 
 
 def choice(answers: Answers, name: str) -> str:
