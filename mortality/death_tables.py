@@ -1,25 +1,40 @@
 """The step from final causes and imported counts to the cells that tables and studies read."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from django.db import connection, models
-from django.db.models import Case, Count, F, Max, Min, Q, QuerySet, Sum, Value, When
+from django.db.models import (
+    Case,
+    Count,
+    Exists,
+    F,
+    Max,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+    Sum,
+    Value,
+    When,
+)
 from django.db.models.expressions import RawSQL
-from django.db.models.functions import Left
+from django.db.models.functions import ExtractMonth, Left, Substr
+from django.utils import timezone
 
 from coding.final_causes import with_final_causes
 from core.access import in_scope, require
 from core.ages import END_OF_LIFE, NEWBORN
 from core.models import Area, Source, User
 from core.roles import Permission
-from mortality.models import DeathCount, SampledArea
-from mortality.tabulation.area_tree import AreaTree, Place
+from mortality.models import DeathCount, SampledArea, SurveillancePeriod
+from mortality.tabulation.area_tree import AreaId, AreaTree, Place
 from mortality.tabulation.causes import is_stillbirth_code
-from mortality.tabulation.inputs import CELL_TYPES, Cluster
-from va_field.models import Death, is_counted
+from mortality.tabulation.inputs import CELL_TYPES, Cluster, Months, Tally, Uninterviewed
+from mortality.tabulation.periods import Period, Surveillance, month_span
+from va_field.models import Death, Interview, InterviewState, RefusedInterview, is_counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +42,8 @@ if TYPE_CHECKING:
 # The most varied keys come first, so that sorting seldom has to look at the others.
 _KEYS = ["icd10", "age_key", "sex", "year", "area_id", "stillbirth"]
 _SUMS = ["age_start", "age_end", "deaths"]
+
+YearAndArea = tuple[int | None, AreaId]
 
 
 @dataclass(frozen=True)
@@ -96,16 +113,78 @@ def years_covered(source: Source) -> set[int]:
     return {year for year in coded.union(imported) if year}
 
 
-def death_places(wanted: Q) -> list[tuple[int | None, int | None]]:
-    """The years and areas in which somebody died."""
-    coded, imported = (
-        records.filter(wanted).values_list("year", "area_id").distinct()
-        for records in (
-            Death.objects.filter(is_counted(), stillbirth=False),
-            DeathCount.objects.filter(deaths__gt=0),
-        )
+def deaths_by_month(wanted: Q, surveillance: Surveillance) -> list[Months]:
+    """Each year and area that sent anything. Imported counts have no month."""
+    deaths = Death.objects.filter(wanted, is_counted(), stillbirth=False)
+    # SQLite would call Python for each death's ExtractMonth.
+    sqlite = connection.vendor == "sqlite"
+    month = Substr("date_of_death", 6, 2) if sqlite else ExtractMonth("date_of_death")
+    dated = deaths.values("year", "area_id", month=month).annotate(n=Count("*")).order_by()
+    imported = DeathCount.objects.filter(wanted).values_list("year", "area_id")
+    counts: dict[YearAndArea, list[float]] = defaultdict(lambda: [0] * 13)
+    for year, area, number, count in _raw_rows(dated):
+        counts[year, area][int(number or 0)] += count
+    for year, area, count in imported.annotate(Sum("deaths")).order_by():
+        counts[year, area][0] += count
+    outside = _outside(deaths, counts, surveillance) if surveillance.recorded else {}
+    return [Months(*at, counts[at], outside.get(at, 0)) for at in sorted(counts, key=_in_order)]
+
+
+def _outside(
+    deaths: QuerySet[Death], counts: Mapping[YearAndArea, list[float]], surveillance: Surveillance
+) -> dict[YearAndArea, float]:
+    """The deaths dated outside the periods. Days are fetched only where one cuts a month."""
+    outside: dict[YearAndArea, float] = defaultdict(float)
+    cut: dict[tuple[int, int], set[AreaId]] = defaultdict(set)
+    for (year, area), by_month in counts.items():
+        if not year:
+            continue
+        shares = surveillance.monthly_shares(area, year)
+        for month, share in enumerate((any(shares), *shares)):
+            if not share:
+                outside[year, area] += by_month[month]
+            elif share < 1 and by_month[month]:
+                cut[year, month].add(area)
+    for (year, month), areas in cut.items():
+        placed = Q(area__in=areas - {None}) | (Q(area=None) if None in areas else Q())
+        days = deaths.filter(placed, year=year, date_of_death__range=month_span(year, month))
+        for area, day, count in days.values_list("area_id", "date_of_death").annotate(Count("pk")):
+            if not surveillance.covers(area, day):
+                outside[year, area] += count
+    return outside
+
+
+def uninterviewed_deaths(wanted: Q) -> list[Uninterviewed]:
+    """The deaths whose first interview was refused or is still to do."""
+    # There are few, and this is the condition of the index that finds them.
+    unfinished = Interview.objects.filter(~Q(state=InterviewState.DONE), is_reinterview=False)
+    deaths = Death.objects.filter(wanted, is_counted(), stillbirth=False, pk=OuterRef("death"))
+    rows = (
+        unfinished.filter(Exists(deaths), state__in=[InterviewState.REFUSED, InterviewState.TO_DO])
+        .values_list("death__year", "death__area", "death__sex", "state")
+        .annotate(Count("pk"))
     )
-    return list(coded.union(imported))
+    found = (
+        Uninterviewed(year, area, sex, state == InterviewState.REFUSED, count)
+        for year, area, sex, state, count in rows
+    )
+    return sorted(found, key=_in_order)
+
+
+def refused_interviews(wanted: Q) -> list[Tally]:
+    """The refusals that left no record of the death."""
+    rows = RefusedInterview.objects.filter(wanted).values_list("year", "area_id")
+    return sorted((Tally(*row) for row in rows.annotate(Count("pk")).order_by()), key=_in_order)
+
+
+def periods_of(source: Source) -> list[Period]:
+    """Days that are yet to come have no person-years, so every period ends by today."""
+    today = timezone.localdate()
+    periods = SurveillancePeriod.objects.filter(source=source).order_by("pk")
+    return [
+        Period(area, start, min(end or today, today))
+        for area, start, end in periods.values_list("area_id", "start", "end")
+    ]
 
 
 def area_tree() -> AreaTree:
@@ -149,6 +228,11 @@ def _age_key(edges: Sequence[int]) -> str:
     middle = len(edges) // 2
     younger, older = _age_key(edges[: middle + 1]), _age_key(edges[middle:])
     return f"CASE WHEN age_start < {edges[middle]:d} THEN {younger} ELSE {older} END"
+
+
+def _in_order(row: tuple[Any, ...]) -> tuple[Any, ...]:
+    """By year and area, the unknown first, on every database alike."""
+    return row[0] or 0, row[1] or 0, *row[2:]
 
 
 def _raw_rows(rows: QuerySet[Any]) -> list[tuple[Any, ...]]:

@@ -1,6 +1,7 @@
 """Gathers a table's inputs from the database, within the actor's areas."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from django.db.models import Q, QuerySet, Sum
 from django.http import Http404
@@ -16,20 +17,34 @@ from mortality.cause_lists.registry import find_cause_list
 from mortality.death_tables import (
     Pooling,
     area_tree,
-    death_places,
+    deaths_by_month,
     design_of,
     fetch_cells,
+    periods_of,
+    refused_interviews,
+    uninterviewed_deaths,
     visible_in,
     years_covered,
 )
 from mortality.models import DeathCount, PopulationCount
+from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import age_edges
 from mortality.tabulation.causes import STILLBIRTH_CODE, CauseList
-from mortality.tabulation.inputs import TableInputs, population_cells
-from mortality.tabulation.notes import unplaced_notes
+from mortality.tabulation.inputs import (
+    TableInputs,
+    Tally,
+    can_weight,
+    placed_in,
+    population_cells,
+    widest,
+)
+from mortality.tabulation.periods import Surveillance
 from mortality.tabulation.person_years import PopulationCell
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import FROM_RATES, TableSettings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _CELL = ("year", "area_id", "sex", "age_start", "age_end")
 
@@ -58,24 +73,22 @@ def gather(
     if actor and area and not actor.can_in(Permission.VIEW_TABLES, area):
         raise Http404(f"The area {quoted(area.code)} is not one of yours.")
     tree, years = area_tree(), sorted(years_covered(source))
-    design = design_of(source) if settings.weighted or not pooled else []
+    design, periods = design_of(source), periods_of(source)
     pooling = _pooling(settings, cause_list, years, telling_apart) if pooled else Pooling()
     # Every year and area is fetched, since a table of one must say how many deaths have none.
-    cells = fetch_cells(visible_in(actor, source), pooling, tree, design)
+    visible, here = visible_in(actor, source), visible_in(actor, source, area)
+    cells = fetch_cells(visible, pooling, tree, design if settings.weighted or not pooled else [])
+    refusals, unplaced = refused_interviews(visible), []
 
-    notes: list[str] = []
-    roots = [area] if area else actor.areas_for(Permission.VIEW_TABLES) if actor else [None]
+    limits = _limits(actor, tree)
+    if (reach := _reach([area.pk] if area else limits, tree)) is not None:
+        design, periods = placed_in(reach, design), placed_in(reach, periods)
+        refusals = placed_in(reach, refusals)
     if area:
-        notes += unplaced_notes(cells, settings.year, area.pk, tree)
+        unplaced = _unplaced(cells, area.pk, tree)
         cells = cells[cells["area_id"].isin(tree.within(area.pk))]
-    elif None not in roots:
-        notes.append(f"The table covers only your areas: {', '.join(sorted(map(str, roots)))}.")
-    if None not in roots:
-        seen = tree.with_those_above(at for root in roots if root for at in tree.within(root.pk))
-        design = [cluster for cluster in design if cluster.area in seen]
 
-    here = visible_in(actor, source, area)
-    population = _population(here)
+    population, months = _population(here), deaths_by_month(here, Surveillance(periods, tree))
     return TableInputs(
         cells=cells,
         cause_list=cause_list,
@@ -83,15 +96,56 @@ def gather(
         tree=tree,
         area=area.pk if area else None,
         source_years=years,
-        death_places=death_places(here) if population else None,
+        death_places=[(each.year, each.area) for each in months if any(each.deaths)],
         design=design,
         national=_national(actor, settings, area),
-        notes=notes,
+        limits=limits,
+        unplaced=unplaced,
+        periods=periods,
+        months=months,
+        refusals=refusals,
+        uninterviewed=uninterviewed_deaths(here),
     )
+
+
+def has_usable_design(*, actor: User | None, source_name: str, area_code: str = "") -> bool:
+    """Whether this table could be weighted. What is wrong with a name is left for it to say."""
+    try:
+        design = design_of(find_source(source_name))
+        area = find_area(area_code) if area_code and design else None
+    except Refusal:
+        return False
+    if not design:
+        return False
+    tree = area_tree()
+    reach = _reach([area.pk] if area else _limits(actor, tree), tree)
+    return can_weight(design if reach is None else placed_in(reach, design))
 
 
 def visible_areas(actor: User) -> QuerySet[Area]:
     return Area.objects.filter(in_scope(actor, Permission.VIEW_TABLES, area_field=""))
+
+
+def _limits(actor: User | None, tree: AreaTree) -> list[int] | None:
+    roots = actor.areas_for(Permission.VIEW_TABLES) if actor else [None]
+    return None if None in roots else widest((root.pk for root in roots if root), tree)
+
+
+def _reach(roots: Sequence[int] | None, tree: AreaTree) -> set[AreaId] | None:
+    """The areas whose cluster or periods may hold for some part of these."""
+    if roots is None:
+        return None
+    return tree.with_those_above(at for root in roots for at in tree.within(root))
+
+
+def _unplaced(cells: "pd.DataFrame", area: int, tree: AreaTree) -> list[Tally]:
+    wider = cells["area_id"].fillna(0).isin([at or 0 for at in tree.above(area)])
+    rows = cells.loc[wider & ~cells["stillbirth"], ["year", "area_id", "deaths"]].fillna(0)
+    sums = rows.groupby(["year", "area_id"], as_index=False).sum()
+    return [
+        Tally(int(year) or None, int(at) or None, float(deaths))
+        for year, at, deaths in sums.itertuples(index=False)
+    ]
 
 
 def _pooling(

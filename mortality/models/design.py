@@ -1,5 +1,6 @@
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
+from django.db.models.functions import Coalesce
 
 from core.models import Area, Source
 
@@ -22,3 +23,26 @@ class SampledArea(models.Model):
 
     def __str__(self) -> str:
         return f"Sampled area {self.area_id}"
+
+
+class SurveillancePeriod(models.Model):
+    """Days on which a source collected the deaths of an area, or with none, of all its areas."""
+
+    source = models.ForeignKey(Source, models.PROTECT, related_name="+")
+    area = models.ForeignKey(Area, models.PROTECT, null=True, blank=True, related_name="+")
+    start = models.DateField()
+    end = models.DateField(null=True, blank=True, help_text="The last day; empty while it goes on.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                "source",
+                Coalesce("area", 0, output_field=models.BigIntegerField()),
+                "start",
+                name="one_period_from_a_day",
+            ),
+            models.CheckConstraint(condition=Q(end__gte=F("start")), name="period_runs_forward"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Surveillance from {self.start}"

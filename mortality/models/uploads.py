@@ -4,12 +4,13 @@ from core.models.uploads import BaseUpload
 
 
 class Upload(BaseUpload):
-    """A table of deaths, population or weights on its way from preview to import."""
+    """A table of deaths, population, weights or periods on its way from preview to import."""
 
     class Kind(models.TextChoices):
         DEATHS = "deaths"
         POPULATION = "population"
         LIFE_TABLE = "life_table", "Life table"
         DESIGN = "design", "Sampling design"
+        SURVEILLANCE = "surveillance", "Periods of surveillance"
 
-    kind = models.CharField(max_length=10, choices=Kind)
+    kind = models.CharField(max_length=12, choices=Kind)

@@ -19,6 +19,13 @@ def coverage_notes(found: PersonYears, death_ages: Iterable[Age]) -> Iterator[st
             f"No population fits {listed(gap_names(found), '; ')}. Rates that need it are left "
             "empty. Import it, or choose age bands that the population's bands fit inside."
         )
+    if found.too_wide:
+        yield (
+            f"The population of {places_text(found.too_wide, found.tree)} cannot be divided among "
+            "the areas under it, whose periods of surveillance differ. Rates that need it are "
+            "left empty. Import a population, in the same bands, for each area that has periods "
+            "of its own."
+        )
     if found.used:
         yield from _area_notes(found)
         yield from _age_notes(found, [age for age in death_ages if age.known])
@@ -45,6 +52,9 @@ def _area_notes(found: PersonYears) -> Iterator[str]:
     reached = {(year, each) for year, area in recorded for each in tree.with_those_above([area])}
 
     def silent(year: int, area: AreaId) -> Iterator[YearAndArea]:
+        told = any((year, at) in found.named_silent for at in (area, *tree.above(area)))
+        if told or found.is_idle(year, area):
+            return
         if (year, area) not in reached:
             yield year, area
         elif area is not None and (year, area) not in recorded:
@@ -53,7 +63,7 @@ def _area_notes(found: PersonYears) -> Iterator[str]:
 
     if without_deaths := [place for used in found.used for place in silent(*used)]:
         yield (
-            f"No deaths are recorded in {_places(without_deaths, tree)}, but the people there "
+            f"No deaths are recorded in {places_text(without_deaths, tree)}, but the people there "
             "are in the denominator. If the source does not cover them, the rates are too low: "
             "choose an area that it covers."
         )
@@ -66,7 +76,7 @@ def _area_notes(found: PersonYears) -> Iterator[str]:
     above_used = {(year, each) for year, area in found.used for each in tree.above(area)}
     if wide := (recorded & above_used) - found.used:
         yield (
-            f"Some deaths have no area more exact than {_places(wide, tree)}. They count in "
+            f"Some deaths have no area more exact than {places_text(wide, tree)}. They count in "
             "the overall rate, and in the rate of no smaller area."
         )
     years = {year for year, _ in found.covered}
@@ -77,7 +87,7 @@ def _area_notes(found: PersonYears) -> Iterator[str]:
         if not any((year, each) in found.used for each in tree.above(area))
     }:
         yield (
-            f"There are neither deaths nor population for {_places(absent, tree)}, which is "
+            f"There are neither deaths nor population for {places_text(absent, tree)}, which is "
             "taken to be outside the source at that time."
         )
 
@@ -97,7 +107,7 @@ def _age_notes(found: PersonYears, death_ages: list[Age]) -> Iterator[str]:
         )
 
 
-def _places(places: Iterable[YearAndArea], tree: AreaTree) -> str:
+def places_text(places: Iterable[YearAndArea], tree: AreaTree) -> str:
     years: dict[str, set[int]] = defaultdict(set)
     for year, area in places:
         years[tree.name_of(area)].add(year)

@@ -66,6 +66,12 @@ def caption(table: MortalityTable) -> str:
         parts.append(f"cause {settings.cause}")
     parts.append(str(settings.year or listed(table.years) or "all years"))
     text = ", ".join(parts) + "."
+    if settings.weighted:
+        text += " A weighted estimate for the population sampled; Deaths is the sample's count."
+    elif table.is_unweighted_sample:
+        text += " The sample itself, unweighted."
+    else:
+        text += " No sampling weights are applied."
     if "rate" in table.columns:
         text += " Rates are per 100,000 person-years."
     if settings.standard:

@@ -1,13 +1,14 @@
 """Finds the person-years that belong under a count of deaths: the same years, areas and ages."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from core.ages import Age
 from core.sexes import FEMALE, MALE, UNKNOWN_SEX
 from mortality.tabulation.area_tree import AreaId, AreaTree
+from mortality.tabulation.periods import Period, Surveillance
 
 # In a population, a row that names no sex counts both.
 BOTH_SEXES = UNKNOWN_SEX
@@ -31,7 +32,11 @@ class Gap(NamedTuple):
 
 
 class PersonYears:
-    """Answers for any stratum, and remembers which areas it used and what it could not find."""
+    """Answers for any stratum, and remembers which areas it used and what it could not find.
+
+    People count for the share of each year in which their area was under surveillance.
+    `named_silent` are the years and areas with no deaths of which another note tells.
+    """
 
     def __init__(
         self,
@@ -41,8 +46,12 @@ class PersonYears:
         death_places: set[tuple[int, AreaId]],
         death_ages: Iterable[Age],
         death_sexes: Iterable[str],
+        periods: Iterable[Period] = (),
+        named_silent: Iterable[tuple[int, AreaId]] = (),
     ) -> None:
         self.tree = tree
+        self.surveillance = Surveillance(periods, tree)
+        self.named_silent = set(named_silent)
         self.death_places = death_places
         self.bands: dict[tuple[int, AreaId, str], dict[Age, float]] = defaultdict(dict)
         for cell in population:
@@ -56,7 +65,20 @@ class PersonYears:
         self._populated = self._with_those_above(self.counted_places)
         self.used: set[tuple[int, AreaId]] = set()
         self.gaps: set[Gap] = set()
+        # Populations that cannot be divided among the unlike periods of the areas under them.
+        self.too_wide: set[tuple[int, AreaId]] = set()
         self._in_year = cache(self._find)
+        self._shares = cache(self._find_shares)
+        recorded = self.surveillance.recorded
+        self._above_periods = {each for area in recorded for each in tree.above(area)}
+        self._in_source = tree.with_those_above([*recorded, *(at for _, at in self.covered)])
+        if recorded:
+            years = {year for year, _ in self.covered}
+            self.covered |= {(y, at) for y in years for at in tree.places if self.is_idle(y, at)}
+
+    def is_idle(self, year: int, area: AreaId) -> bool:
+        """Whether no part of the area was under surveillance on any day of the year."""
+        return bool(self.surveillance.recorded) and self._shares(year, area, area is None) == {0}
 
     def of(self, years: Sequence[int], area: AreaId, sex: str, band: Age) -> float | None:
         """The sum over the years, or None unless every part of it is known."""
@@ -78,8 +100,11 @@ class PersonYears:
         """An area's own figure, or else the sum of its parts; never both."""
         own = self._own(year, area, sex, band)
         if own is not None:
-            self.used.add((year, area))
-            return own
+            lived = self._under_surveillance(own, year, area, sex, band)
+            (self.too_wide if lived is None else self.used).add((year, area))
+            return lived
+        if self.is_idle(year, area):
+            return 0
         parts = [child for child in self.tree.children[area] if (year, child) in self.covered]
         # Parts may fall short of an area that has a population of its own, so all must be there.
         if (year, area) in self.counted_places and parts != self.tree.children[area]:
@@ -88,6 +113,47 @@ class PersonYears:
             return _sum_if_complete([self._in_year(year, part, sex, band) for part in parts])
         self.gaps.add(Gap(year, area, sex, band))
         return None
+
+    def _under_surveillance(
+        self, people: float, year: int, area: AreaId, sex: str, band: Age
+    ) -> float | None:
+        """The person-years of an area's own population. Its parts may differ in their periods."""
+        unplaced = area is None
+        if len(shares := self._shares(year, area, unplaced)) == 1:
+            return people * min(shares)
+        counted, lived, shares = 0.0, 0.0, set()
+        for part, own in self._parts(year, area, sex, band, unplaced):
+            if own is None:
+                shares |= self._shares(year, part, unplaced)
+            elif (of_part := self._under_surveillance(own, year, part, sex, band)) is None:
+                return None
+            else:
+                counted, lived = counted + own, lived + of_part
+        if counted >= people or not shares:
+            return people * lived / counted if counted else 0
+        return lived + (people - counted) * min(shares) if len(shares) == 1 else None
+
+    def _parts(
+        self, year: int, area: AreaId, sex: str, band: Age, unplaced: bool
+    ) -> Iterator[tuple[int, float | None]]:
+        """The widest areas under this one that have a population, and the rest with None."""
+        for child in self._children(area, unplaced):
+            own = self._own(year, child, sex, band)
+            if own is None and (year, child) in self._populated and self._children(child, unplaced):
+                yield from self._parts(year, child, sex, band, unplaced)
+            else:
+                yield child, own
+
+    def _find_shares(self, year: int, area: AreaId, unplaced: bool) -> set[float]:
+        """The shares of the year that the smallest areas within this one were covered for."""
+        if area not in self._above_periods:
+            return {self.surveillance.share(area, year)}
+        parts = self._children(area, unplaced)
+        return {share for part in parts for share in self._shares(year, part, unplaced)}
+
+    def _children(self, area: AreaId, unplaced: bool) -> list[int]:
+        """A population that names no area is not that of areas which the source never mentions."""
+        return [at for at in self.tree.children[area] if not unplaced or at in self._in_source]
 
     def _own(self, year: int, area: AreaId, sex: str, band: Age) -> float | None:
         if sex == BOTH_SEXES and any((year, area, each) in self.bands for each in self.sexes):

@@ -8,6 +8,10 @@ from core.version import VERSION
 from mortality.tabulation.settings import TableSettings
 
 Row = dict[str, Any]
+UNWEIGHTED_SAMPLE = (
+    "The source has a sample design, but these figures are unweighted: they describe the sample, "
+    "not the population that it was drawn from."
+)
 
 
 class Totals(TypedDict):
@@ -38,6 +42,10 @@ class MortalityTable:
     straddling: list[Straddling] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
+
+    @property
+    def is_unweighted_sample(self) -> bool:
+        return any(note.startswith(UNWEIGHTED_SAMPLE) for note in self.notes)
 
     def as_json(self) -> dict[str, Any]:
         return {**vars(self), "settings": self.settings.as_json()}

@@ -33,6 +33,7 @@ HELP = {
     "reference_death_rate": "The true crude death rate per 1,000, to derive completeness from.",
     "prorate": f"Share out deaths of unknown {', '.join(PRORATABLE)}: any of these.",
     "redistribute": "Share out ill-defined deaths among the natural causes.",
+    "count_refused": "Count refused interviews that left no record as deaths not yet coded.",
 }
 
 
@@ -56,6 +57,7 @@ class TableSettings:
     reference_death_rate: float | None = None
     prorate: tuple[str, ...] = ()
     redistribute: bool = False
+    count_refused: bool = False
 
     def __post_init__(self) -> None:
         for dimension in self.by:
@@ -141,7 +143,7 @@ def _text(value: object) -> str:
 
 
 _LISTS = ("by", "prorate")
-FLAGS = ("weighted", "redistribute")
+FLAGS = ("weighted", "redistribute", "count_refused")
 _READERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("year", "level"), int),
     **dict.fromkeys(("completeness", "reference_death_rate"), float),

@@ -138,7 +138,7 @@ def test_queries_do_not_grow_with_deaths_or_areas(north, client_of):
     before = queries()
     for area in (make_area(), make_area()):
         make_report(area=area)
-    assert queries() == before <= 20
+    assert queries() == before <= 24
 
 
 def test_every_death_of_healthy_sierra_leone_is_accounted_for(shared, command, write):
