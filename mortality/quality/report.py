@@ -7,15 +7,16 @@ from mortality.tabulation.settings import TableSettings
 
 def data_quality(*, actor: User | None, settings: TableSettings) -> DataQuality:
     """Of the deaths that the settings select, before any weight or correction; no stillbirths."""
-    filters = {"year": settings.year, "area_type": settings.area_type, "sex": settings.sex}
+    from mortality.tabulation.selection import select
+
     selection = TableSettings(
         source=settings.source, area=settings.area, year=settings.year, area_type=settings.area_type
     )
-    cells = gather(actor=actor, settings=selection, pooled=True, telling_apart=AGES_JUDGED).cells
+    inputs = gather(actor=actor, settings=selection, pooled=True, telling_apart=AGES_JUDGED)
+    cells, *_ = select(inputs, selection)
     cells = cells[~cells["stillbirth"] & (cells["deaths"] > 0)]
-    for column, wanted in filters.items():
-        if wanted:
-            cells = cells[cells[column].isin([wanted])]
+    if settings.sex:
+        cells = cells[cells["sex"] == settings.sex]
     keys = ["sex", "age_start", "age_end", "icd10"]
     sums = cells.fillna({"icd10": ""}).groupby(keys, as_index=False)[["deaths"]].sum()
     return assess(
