@@ -123,10 +123,8 @@ def _anacod(actor: User | None, order: Order, area: Area | None) -> Product:
         visible_in(actor, source, area), Q(year=year) if year else Q()
     )
     people = [PopulationCell(c.year, c.area_id, c.sex, c.age, c.population) for c in counts]
-    rows = [
-        *anacod.population_rows(people, deaths, tree, area.pk if area else None, notes),
-        *anacod.death_rows(deaths, notes),
-    ]
+    rows, of_the_layout = anacod.rows_and_notes(deaths, people, tree, area.pk if area else None)
+    notes += of_the_layout
     lines = csv_lines(anacod.HEADER, ([order.country, order.iso3.upper(), *row] for row in rows))
     # A program reads this file, and would take a byte-order mark for part of the first heading.
     return Product((line.removeprefix("\ufeff").encode() for line in lines), notes)

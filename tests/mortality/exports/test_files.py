@@ -57,15 +57,16 @@ def test_anacod_splits_no_band_and_counts_no_one_twice(registry, command, write,
     result = command("export", "anacod", tmp_path / "a.csv", *ANACOD)
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
 
-    columns = ("data_type", "icd_code", "sex_code", "total_num", "age_00", "age_55", "age_unknown")
+    columns = ("data_type", "icd_code", "sex_code", "total_num")
+    columns += ("age_00", "age_55", "age_60", "age_unknown")
     assert [[row[name] for name in columns] for row in rows] == [
-        ["population", "", "1", "2850", "", "150", "2700"],
-        ["mortality", "A09", "2", "2", "2", "0", "0"],
-        ["mortality", "I219", "1", "11", "0", "7", "4"],
+        ["population", "", "1", "2850", "", "150", "300", "2400"],
+        ["mortality", "A09", "2", "2", "2", "0", "0", "0"],
+        ["mortality", "I219", "1", "11", "0", "7", "3", "1"],
     ]
     assert (rows[0]["country_area"], rows[0]["iso3_code"], len(rows[0])) == ("Synthetia", "SYN", 29)
     notes = " ".join(result["notes"])
-    assert "(85+) are in age_unknown: 3." in notes
+    assert "(0-54) are in age_unknown: 2,400." in notes
     assert "missing or incomplete for female 2024" in notes
 
 
