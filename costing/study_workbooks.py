@@ -9,6 +9,7 @@ from core.tables.workbook_writer import Heading, Worksheet, workbook_bytes
 from costing.engine import glossary
 from costing.engine.cells import COMPONENTS
 from costing.engine.columns import MAX_TEXT_LENGTH, TABLES, short_text
+from costing.engine.example import TEMPLATE_SHEETS, template_rows
 from costing.engine.given_fractions import ORIGIN
 from costing.engine.reading import read_study
 from costing.engine.saved import Finder, find_none
@@ -16,16 +17,6 @@ from costing.engine.study import Record, Settings, StudyInputs
 
 SETTING_HELP = {name: text for name, (text, _) in glossary.SETTING_HELP.items()}
 
-# The template's filled sheets, and the optional columns that each fills. The rest are headers.
-_EXAMPLES = {
-    "prevalence": ("current_pct", "former_pct", "sample_size"),
-    "deaths": ("sample_deaths",),
-    "population": (),
-    "pvle": (),
-    "life_expectancy": (),
-    "healthcare": ("use_per_person", "unit_cost"),
-    "work_loss": (),
-}
 _EXAMPLE_SETTINGS = ("year", "currency", "relative_risks", "completeness_factor")
 # Choosing one of these sets aside the table that it replaces.
 _CHOICES = ("mortality_source", "mortality_release", "relative_risks")
@@ -37,7 +28,7 @@ def template_workbook() -> bytes:
         for name, (_, example) in glossary.SETTING_HELP.items()
     }
     settings["name"] = "The cost of smoking (synthetic example)"
-    tables = {name: _example_rows(name) for name in [*_EXAMPLES, *TABLES]}
+    tables = {name: template_rows(name) for name in [*TEMPLATE_SHEETS, *TABLES]}
     return workbook_bytes([_help_sheet(), _settings_sheet(settings), *_table_sheets(tables)])
 
 
@@ -107,14 +98,6 @@ def own_tables(inputs: StudyInputs) -> dict[str, list[Record]]:
     if any(note.startswith("Relative risks for smokeless_prevalence") for note in inputs.notes):
         del tables["smokeless_risks"]
     return {name: tables[name] for name in TABLES if tables.get(name)}
-
-
-def _example_rows(table: str) -> list[Record]:
-    if table not in _EXAMPLES:
-        return []
-    filled = [c.name for c in TABLES[table] if c.required or c.name in _EXAMPLES[table]]
-    row = {name: glossary.COLUMN_HELP[name][1] for name in filled}
-    return [row | {"sex": sex} for sex in ("male", "female")]
 
 
 def _help_sheet() -> Worksheet:

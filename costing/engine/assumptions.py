@@ -65,11 +65,6 @@ def warnings(study: StudyInputs, components: list[Component]) -> list[str]:
                 f"totals are too low for both sexes together. Add {sex} risks, or choose a set "
                 "that has them."
             )
-    columns = ("current_pct", "former_pct", "ever_pct")
-    rows = study.tables.get("prevalence", [])
-    highest = max((row.get(name) or 0 for row in rows for name in columns), default=0)
-    if 0 < highest < 1:
-        found.append("Every prevalence is under 1%. If 0.35 was meant as 35%, write 35.")
     return found
 
 

@@ -11,6 +11,7 @@ from costing.engine.context import context_of
 from costing.engine.derived import derive
 from costing.engine.ledger import Ledger
 from costing.engine.lines import other_lines
+from costing.engine.plausibility import doubts
 from costing.engine.problems import StudyRefusal
 from costing.engine.reasons import Reason
 from costing.engine.results import lines_of, rows_of, totals_of
@@ -45,7 +46,7 @@ def costed(
     components, sample = _attribute(study, mortality_table or [])
     smoking = [component for component in components if component.line == SMOKING]
     rows = [row for component in smoking for row in rows_of(component)]
-    result = {
+    result: Record = {
         "name": study.settings.name,
         "year": study.settings.year,
         "currency": study.settings.currency,
@@ -65,6 +66,7 @@ def costed(
         "assumptions": assumptions(study, components) + unused_settings(given),
         "analyses": given.analyses,
     }
+    result["warnings"] += doubts(given, study, components, result["totals"])
     return result, study, smoking
 
 

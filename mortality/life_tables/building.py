@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import dropwhile
+from math import log
 from typing import Any
 
 from core.ages import Age, parse_age
@@ -11,10 +12,11 @@ from core.errors import Refusal, listed
 from core.sexes import FEMALE, MALE
 from mortality.life_tables import years_lost
 from mortality.life_tables.chiang import Band, Line, abridged_table, width_of
+from mortality.statistics.plausibility import life_expectancy_doubt, too_long, too_short
 from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.result import MortalityTable, Row
 from mortality.tabulation.settings import TableSettings
-from mortality.tabulation.wording import deaths_text
+from mortality.tabulation.wording import TOO_FEW_PEOPLE, deaths_text
 
 BOTH = "both"
 WHO, OWN = "who", "own"
@@ -28,7 +30,7 @@ Tabulate = Callable[[TableSettings], MortalityTable]
 
 @dataclass(frozen=True)
 class LifeTable:
-    """`problems` say why a sex has no rows."""
+    """`problems` say why a sex has no rows. `rate_notes` are the `notes` of its death rates."""
 
     settings: TableSettings
     against: str
@@ -37,9 +39,11 @@ class LifeTable:
     problems: list[str]
     notes: list[str]
     methods: list[str]
+    rate_notes: list[str] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
-        return {**vars(self), "settings": self.settings.as_query()}
+        shown = {name: value for name, value in vars(self).items() if name != "rate_notes"}
+        return {**shown, "settings": self.settings.as_query()}
 
     def require_rows(self) -> None:
         """An empty file would not say why it is empty."""
@@ -65,18 +69,55 @@ def build(tabulate: Tabulate, settings: TableSettings, against: str) -> LifeTabl
             else:
                 rows += (_row(sex, line, rates[line.age.label]) for line in lines[sex])
 
+    if wide := [each.age for sex in lines for each in lines[sex][:-1] if width_of(each.age) > 5]:
+        labels = listed(age.label for age in wide)
+        notes.append(f"Bands wider than five years ({labels}) make life expectancy less exact.")
+    rate_notes = _once_each(notes)
+    notes = [*_doubts(lines), *rate_notes]
+    if settings.weighted and lines:
+        notes.append(
+            "The life table's intervals allow for weights and clusters within each age band, but "
+            "not for a cluster's bands being high or low together, and may be too narrow."
+        )
     lost, left_out = _years_lost(by_cause, lines, against)
     if left_out:
         notes.append(
             f"Years of life lost leave out {deaths_text(left_out)} with no usable age or no "
             "life expectancy."
         )
-    if wide := [each.age for sex in lines for each in lines[sex][:-1] if width_of(each.age) > 5]:
-        labels = listed(age.label for age in wide)
-        notes.append(f"Bands wider than five years ({labels}) make life expectancy less exact.")
     reasons = [f"No life table ({', '.join(sexes)}). {why}" for why, sexes in problems.items()]
     methods = [*_methods(settings, against), *by_cause.methods]
-    return LifeTable(settings, against, rows, lost, reasons, [*dict.fromkeys(notes)], methods)
+    return LifeTable(settings, against, rows, lost, reasons, notes, methods, rate_notes)
+
+
+def _once_each(notes: list[str]) -> list[str]:
+    """The tables by sex and of both sexes may word one slip in the population differently."""
+    repeats = {*[note for note in dict.fromkeys(notes) if note.startswith(TOO_FEW_PEOPLE)][1:]}
+    return [note for note in dict.fromkeys(notes) if note not in repeats]
+
+
+def _doubts(lines: Mapping[str, list[Line]]) -> Iterator[str]:
+    """Few deaths make the oldest bands unsteady, so these count only if their interval is out."""
+    long, short = {}, {}
+    for sex, own in lines.items():
+        for line in reversed(own):
+            case = f"{sex}, age {line.age.label}: {line.life_expectancy:.1f} years"
+            least = line.life_expectancy if line is own[0] else line.life_expectancy_lower
+            if too_long(line.age, least):
+                long[sex] = case
+            elif too_short(line.age, line.life_expectancy):
+                short[sex] = case
+    if long:
+        advice = (
+            "Deaths may be missing, or be of part of a year or some causes only, or the population "
+            "may be too large. Check both, and give the completeness."
+        )
+        yield life_expectancy_doubt("this table", "longer", advice, long.values())
+    if short:
+        advice = (
+            "The population may be in thousands, or be of fewer years or areas than the deaths."
+        )
+        yield life_expectancy_doubt("this table", "shorter", advice, short.values())
 
 
 def _splits(table: MortalityTable) -> list[tuple[list[str], tuple[str, ...]]]:
@@ -106,8 +147,24 @@ def _bands(table: MortalityTable, rates: Mapping[str, Row]) -> list[Band]:
     if withheld := [each for each in labels if rates[each]["rate"] is None]:
         raise Refusal(f"There is no death rate at ages {listed(withheld)}. The notes say why.")
     return [
-        Band(parse_age(each), rates[each]["rate"] / PER, rates[each]["deaths"]) for each in labels
+        Band(parse_age(each), rates[each]["rate"] / PER, _effective_deaths(rates[each], table))
+        for each in labels
     ]
+
+
+def _effective_deaths(row: Row, table: MortalityTable) -> float:
+    """The independent deaths that would be as precise as the row's rate, and at most its own."""
+    from mortality.statistics.intervals import count  # Brings in SciPy.
+
+    deaths, settings = row["deaths"], table.settings
+    if not (settings.weighted or settings.prorate or settings.redistribute):
+        return deaths
+    plain = count(deaths)
+    if not (plain.lower and row["rate_lower"] and row["rate_upper"] > row["rate_lower"]):
+        return deaths
+    # On the log scale, an interval's width goes with one over the root of the count.
+    narrower = log(plain.upper / plain.lower) / log(row["rate_upper"] / row["rate_lower"])
+    return deaths * min(narrower, 1) ** 2
 
 
 def _row(sex: str, line: Line, rates: Row) -> Row:
@@ -151,8 +208,11 @@ def _methods(settings: TableSettings, against: str) -> Iterator[str]:
         "variance for the open band (Eayres and Williams, J Epidemiol Community Health "
         "2004;58:243-9)."
     )
-    if settings.weighted:
-        yield "The life table's intervals ignore weights and clusters, and may be too narrow."
+    if settings.weighted or settings.prorate or settings.redistribute:
+        yield (
+            "For those intervals, each band has the number of independent deaths that would be as "
+            "precise as its rate. Bands are taken to be independent of each other."
+        )
     source = f" ({years_lost.WHO_CITATION})" if against == WHO else ""
     yield (
         f"Years of life lost are counted against {AGAINST[against]}{source}, with no "

@@ -17,7 +17,8 @@ _Z = NormalDist().inv_cdf(0.975)
 
 
 class Band(NamedTuple):
-    """`rate` is per person-year, after any correction. The deaths `observed` set its precision."""
+    """`rate` is per person-year, after any correction. `observed` deaths, or as many as
+    they are worth if weighted or shared out, set its precision."""
 
     age: Age
     rate: float

@@ -49,15 +49,23 @@ def life_expectancies(
     *, actor: User | None, source_name: str, year: int | None
 ) -> list[LifeExpectancy]:
     """From the source's imported life table of that year, else from its deaths and population."""
+    return life_expectancies_with_notes(actor=actor, source_name=source_name, year=year)[0]
+
+
+def life_expectancies_with_notes(
+    *, actor: User | None, source_name: str, year: int | None
+) -> tuple[list[LifeExpectancy], list[str]]:
+    """With the notes of the death rates behind them. An imported life table has none."""
     require(actor, Permission.VIEW_TABLES)
     imported = LifeTableRow.objects.filter(source=find_source(source_name), year=year or 0)
     if rows := imported.order_by("sex", "age_start"):
-        return [{"sex": row.sex, "age": row.age, "years": row.life_expectancy} for row in rows]
+        return [{"sex": row.sex, "age": row.age, "years": row.life_expectancy} for row in rows], []
     table = life_table(actor=actor, settings=TableSettings(source=source_name, year=year))
     if not table.rows:
         raise Refusal(
             f"The source {quoted(source_name)} has no imported life table for "
-            f"{year or 'all years together'}, and none can be worked out. {table.problems[0]}"
+            f"{year or 'all years together'}, and none can be worked out. "
+            + " ".join([table.problems[0], *table.rate_notes])
         )
     return [
         {
@@ -66,4 +74,4 @@ def life_expectancies(
             "years": row["life_expectancy"],
         }
         for row in table.rows
-    ]
+    ], table.rate_notes

@@ -1,1 +1,1 @@
-"""Intervals and standardisation: plain functions of numbers."""
+"""Intervals, standardisation and plausible limits: plain functions of numbers."""

@@ -16,6 +16,7 @@ from mortality.tabulation.banding import MAX_STRADDLING_SHARE, band_label, band_
 from mortality.tabulation.coverage import coverage_notes
 from mortality.tabulation.denominators import Denominators
 from mortality.tabulation.estimator import Estimator, Part, Split
+from mortality.tabulation.plausibility import population_doubts
 from mortality.tabulation.settings import AREA_TYPES, TableSettings
 from mortality.tabulation.strata import Layout, Stratum, straddling_deaths
 from mortality.tabulation.wording import deaths_text
@@ -113,6 +114,7 @@ class Rates:
         return estimate.times(np.where(vague, np.nan, self._usable))
 
     def notes(self) -> Iterator[str]:
+        yield from population_doubts(self.layout, self.denominators, self.fitted)
         yield from coverage_notes(self.person_years, self.death_ages)
         if self._withheld:
             yield (

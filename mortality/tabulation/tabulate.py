@@ -28,6 +28,7 @@ from mortality.tabulation.notes import (
     period_notes,
     straddling_notes,
 )
+from mortality.tabulation.plausibility import national_doubts
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.result import MortalityTable, Row, Totals
 from mortality.tabulation.selection import person_years_of, select, selection_notes
@@ -65,7 +66,7 @@ def tabulate(inputs: TableInputs, settings: TableSettings) -> MortalityTable:
         national = National(inputs, settings, rates, bands)
         scale = 1 / completeness if settings.national == FROM_RATES else 1
         figures |= _columns("national_deaths", national.estimate(estimator).times(scale))
-        notes += national.notes
+        notes += national.notes + national_doubts(layout, denominators, national.totals)
         methods.append(national.method())
 
     totals = _totals(cells, settings, layout)

@@ -1,5 +1,7 @@
 """Counts as a table's notes write them."""
 
+TOO_FEW_PEOPLE = "The population is too small for the deaths in it."
+
 
 def plain(count: float) -> int | float:
     """A whole count as an integer, so that it never prints as 12.0."""

@@ -6,11 +6,16 @@ from django.core.management.base import CommandError
 from core.ages import Age, bands_from
 from core.errors import Refusal
 from core.sources import find_source
+from mortality.life_tables.building import build
 from mortality.life_tables.chiang import Band, abridged_table
-from mortality.life_tables.tables import life_expectancies
+from mortality.life_tables.tables import life_expectancies, life_expectancies_with_notes
 from mortality.life_tables.years_lost import WHO_STANDARD
 from mortality.models import LifeTableRow
+from mortality.tabulation.area_tree import AreaTree, Place
+from mortality.tabulation.inputs import Cluster
+from mortality.tabulation.settings import TableSettings
 from tests.factories import make_area, make_user
+from tests.mortality.cells import died, lived, table_of
 
 DEATHS = "2020,male,0-49,V89,10\n2020,male,50+,I21,40\n"
 PEOPLE = "2020,male,0-49,1000\n2020,male,50+,1000\n"
@@ -125,3 +130,55 @@ def test_page_api_and_csv_keep_to_the_actors_areas(load, client_of, api_of):
     assert b"I21" in api_of(analyst).get("/api/v1/mortality/years-lost.csv?source=s").getvalue()
     hidden = api_of(local).get("/api/v1/mortality/life-table/?source=s").json()
     assert hidden["rows"] == hidden["years_lost"] == []
+
+
+def test_a_life_expectancy_of_114_is_doubted_once(load, command):
+    # 40 + 0.6 × 1000 / 8.1 = 114.1
+    load(
+        "2020,male,0-49,V89,10\n2020,male,50+,I21,81\n",
+        "2020,male,0-49,1000\n2020,male,50+,10000\n",
+    )
+    (note,) = [note for note in command(*MALES)["notes"] if "longer" in note]
+    assert "male, age 0-49: 114.1 years" in note
+    assert "Deaths may be missing" in note
+
+
+def test_a_sound_life_table_raises_no_doubt(load, command):
+    load()
+    assert not [note for note in command(*MALES)["notes"] if " See " in note]
+
+
+def test_a_population_in_thousands_is_given_as_the_reason_once(load):
+    women = DEATHS.replace("male", "female"), PEOPLE.replace("male", "female")
+    load(DEATHS + women[0], (PEOPLE + women[1]).replace("1000", "1"))
+    with pytest.raises(Refusal) as refusal:
+        life_expectancies(actor=None, source_name="s", year=2020)
+    assert refusal.value.message.count("may be in thousands") == 1
+
+
+def test_a_study_can_see_the_notes_of_the_death_rates(load):
+    load(DEATHS + "2020,male,unknown,I21,10\n")
+    rows, notes = life_expectancies_with_notes(actor=None, source_name="s", year=2020)
+    assert rows == life_expectancies(actor=None, source_name="s", year=2020)
+    assert any("10 deaths of unknown age" in note for note in notes)
+    assert not any("Years of life lost" in note for note in notes)
+
+
+def test_unlike_clusters_widen_a_weighted_life_tables_intervals():
+    areas = range(1, 41)
+    old = [50 if area % 2 else 150 for area in areas]
+    deaths = [died(10, "0-49", area=area) for area in areas]
+    deaths += [died(count, "50+", area=area) for area, count in zip(areas, old, strict=True)]
+    people = [lived(2500, age, area=area) for area in areas for age in ("0-49", "50+")]
+    tree = AreaTree(Place(area, None, str(area), str(area)) for area in areas)
+    design = [Cluster(area, 20, "all", 40) for area in areas]
+
+    def tabulate(settings):
+        chosen = {"ages": "0,50", "weighted": True, "tree": tree, "design": design}
+        return table_of(deaths, people, by=",".join(settings.by), **chosen)
+
+    table = build(tabulate, TableSettings(weighted=True), "who")
+    # Clusters lie 50 from their mean of 100, so its relative error is 0.5 / √39; t is 2.0227.
+    margin = 25 * 2.0227 * 0.5 / 39**0.5
+    assert table.rows[-1]["life_expectancy_upper"] - 25 == pytest.approx(margin, rel=0.01)
+    assert any("may be too narrow" in note for note in table.notes)
