@@ -15,6 +15,7 @@ from costing.engine.death_basis import DeathBasis
 from costing.engine.derived import derive
 from costing.engine.ledger import Ledger
 from costing.engine.lines import other_lines
+from costing.engine.plausibility import doubts
 from costing.engine.problems import StudyRefusal
 from costing.engine.reasons import Reason
 from costing.engine.results import lines_of, rows_of, totals_of
@@ -78,6 +79,7 @@ def costed(
         "analyses": given.analyses,
     }
     result["warnings"] = [*unshared_warning(study, result), *result["warnings"]]
+    result["warnings"] += doubts(given, study, components, result["totals"])
     return result, study, smoking
 
 

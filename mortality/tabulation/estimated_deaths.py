@@ -19,6 +19,7 @@ from mortality.tabulation.estimator import Scaling
 from mortality.tabulation.inputs import LIMITED_TO, TableInputs, can_weight
 from mortality.tabulation.methods import design_method
 from mortality.tabulation.notes import design_notes, filter_notes
+from mortality.tabulation.plausibility import population_doubts
 from mortality.tabulation.selection import selection_notes
 from mortality.tabulation.settings import FROM_RATES, TableSettings
 from mortality.tabulation.sharing import merged
@@ -89,9 +90,11 @@ class EstimatedDeaths(Estimation):
             *(design_notes(inputs.design, self.deaths.cells) if settings.weighted else ()),
             *self.sharing_notes,
         ]
+        if inputs.population:
+            doubts += population_doubts(self.layout, self.rates.denominators, self.rates.fitted)
         if self.national:
-            self.national.estimate(self.estimator)
-            doubts += self.national.notes
+            self.national.explain(self.estimator)
+            doubts += self.national_notes()
         if self._unscaled:
             doubts.append(
                 f"The study leaves out {deaths_text(self._unscaled)} for which the table has no "

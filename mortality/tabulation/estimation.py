@@ -22,6 +22,7 @@ from mortality.tabulation.denominators import Denominators
 from mortality.tabulation.estimator import Estimator
 from mortality.tabulation.inputs import TableInputs, can_weight
 from mortality.tabulation.national import National
+from mortality.tabulation.plausibility import national_doubts
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.selection import person_years_of, select
 from mortality.tabulation.settings import FROM_FRACTIONS, TableSettings
@@ -72,6 +73,14 @@ class Estimation:
     def scale(self) -> float:
         """What makes up for the deaths that were missed. All-cause totals have missed none."""
         return 1 if self.settings.national == FROM_FRACTIONS else 1 / self.completeness
+
+    def national_notes(self) -> list[str]:
+        """Call this after the national deaths are worked out."""
+        if not (national := self.national):
+            return []
+        return national.notes + national_doubts(
+            self.layout, self.rates.denominators, national.totals
+        )
 
     def _prepare(self, live: pd.DataFrame) -> Deaths:
         return prepare(live, self.inputs, self.settings)

@@ -66,6 +66,16 @@ class National:
         return (estimator.by_rates if self.from_rates else estimator.by_fractions)(self.split)
 
     def estimate(self, estimator: Estimator) -> Estimate:
+        self.explain(estimator)
+        if self.from_rates:
+            return self.rates.where_usable(estimator.rate(self.split), self.split)
+        estimate = estimator.shared_out(self.split)
+        if self.settings.needs_causes:
+            return estimate
+        return estimate._replace(lower=estimate.value, upper=estimate.value)
+
+    def explain(self, estimator: Estimator) -> None:
+        """Add to `notes` what the national deaths leave out."""
         split = self.split
         if gaps := list(gap_names(self.totals)):
             self.notes.append(
@@ -74,12 +84,8 @@ class National:
             )
         if self.from_rates:
             self._note_unplaced(split)
-            return self.rates.where_usable(estimator.rate(split), split)
-        estimate = estimator.shared_out(split)
-        self._note_unshared(split, estimator)
-        if self.settings.needs_causes:
-            return estimate
-        return estimate._replace(lower=estimate.value, upper=estimate.value)
+        else:
+            self._note_unshared(split, estimator)
 
     def method(self) -> str:
         within = "age band" if self.sexes == [None] else "sex and age band"

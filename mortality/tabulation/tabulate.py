@@ -60,7 +60,7 @@ def tabulate(inputs: TableInputs, settings: TableSettings) -> MortalityTable:
             *period_notes(settings, found.years, {cell.year for cell in inputs.population}),
             *(rates.notes() if has_rates else rates.national_reasons()),
             *found.sharing_notes,
-            *(national.notes if national else ()),
+            *found.national_notes(),
         ],
         methods=[
             *general_methods(settings, inputs.cause_list, survey, has_rates=has_rates),
