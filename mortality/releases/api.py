@@ -1,8 +1,9 @@
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
@@ -28,6 +29,22 @@ class ReleaseSerializer(serializers.Serializer[Any]):
     citation = serializers.CharField(read_only=True)
     checksum = serializers.CharField(read_only=True)
     is_public = serializers.BooleanField(read_only=True)
+    warning = serializers.SerializerMethodField(help_text="Of overlap with what has been public.")
+    token = serializers.CharField(
+        write_only=True,
+        default="",
+        max_length=100,
+        help_text="Any text. A request sent again with the same token makes no second release.",
+    )
+
+    def get_warning(self, release: Release) -> str | None:
+        warnings: dict[UUID, str] = self.context["warnings"]
+        return warnings.get(release.pk)
+
+
+def _described(releases: Sequence[Release]) -> Any:
+    context = {"warnings": publishing.overlap_warnings(releases)}
+    return ReleaseSerializer(releases, many=True, context=context).data
 
 
 class ReleaseVerdictSerializer(serializers.Serializer[Any]):
@@ -39,6 +56,12 @@ class PublicationSerializer(serializers.Serializer[Any]):
     threshold = serializers.IntegerField(default=DEFAULT_THRESHOLD)
     url = serializers.URLField(read_only=True)
     warning = serializers.CharField(read_only=True, allow_null=True)
+
+
+class PublicationCheckSerializer(serializers.Serializer[Any]):
+    threshold = serializers.IntegerField(default=DEFAULT_THRESHOLD)
+    warning = serializers.CharField(read_only=True, allow_null=True)
+    table = MortalityTableSerializer(read_only=True, help_text="As the public would see it.")
 
 
 class ReleaseView(GenericAPIView[Any]):
@@ -53,7 +76,7 @@ class Releases(ReleaseView):
     def get(self, request: Request) -> Response:
         """The releases within your areas, the newest first."""
         page = self.paginate_queryset(reading.releases_visible_to(actor_of(request)))
-        return self.get_paginated_response(ReleaseSerializer(page, many=True).data)
+        return self.get_paginated_response(_described(page or []))
 
     @extend_schema(
         parameters=[TableQuerySerializer],
@@ -66,17 +89,17 @@ class Releases(ReleaseView):
         given.is_valid(raise_exception=True)
         made = freezing.create_release(
             actor=actor_of(request),
-            name=given.validated_data["name"],
             settings=TableSettings.from_query(request.query_params),
+            **given.validated_data,
         )
-        return Response(ReleaseSerializer(self.release(made.pk)).data, status=201)
+        return Response(_described([self.release(made.pk)])[0], status=201)
 
 
 class OneRelease(ReleaseView):
     @extend_schema(responses=ReleaseSerializer)
     def get(self, request: Request, release_id: UUID) -> Response:
         """A release's citation and checksum."""
-        return Response(ReleaseSerializer(self.release(release_id)).data)
+        return Response(_described([self.release(release_id)])[0])
 
 
 class ReleaseTable(ReleaseView):
@@ -103,6 +126,18 @@ class ReleaseComparison(ReleaseView):
 
 class ReleasePublication(ReleaseView):
     permission_classes = [can(Permission.PUBLISH_RELEASES)]
+
+    @extend_schema(
+        parameters=[OpenApiParameter("threshold", int)], responses=PublicationCheckSerializer
+    )
+    def get(self, request: Request, release_id: UUID) -> Response:
+        """Any warning, and the table that publishing would show. Nothing is published."""
+        release = reading.release_for(actor_of(request), release_id, Permission.PUBLISH_RELEASES)
+        given = PublicationCheckSerializer(data=request.query_params)
+        given.is_valid(raise_exception=True)
+        table = publishing.table_to_publish(release, **given.validated_data).as_json()
+        warning = publishing.overlap_warning(release)
+        return Response({**given.validated_data, "warning": warning, "table": table})
 
     @extend_schema(request=PublicationSerializer, responses={201: PublicationSerializer})
     def post(self, request: Request, release_id: UUID) -> Response:

@@ -1,3 +1,5 @@
+import secrets
+
 from django import forms
 
 from mortality.models.releases import MAX_NAME_LENGTH
@@ -9,6 +11,8 @@ class ReleaseForm(forms.Form):
         max_length=MAX_NAME_LENGTH,
         help_text="The title in its citation, such as Causes of death in 2024, first edition.",
     )
+    # New each time the page is opened, so that only a repeated click sends the same one.
+    token = forms.CharField(widget=forms.HiddenInput, required=False, initial=secrets.token_hex)
 
 
 class PublishForm(forms.Form):

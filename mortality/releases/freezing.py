@@ -2,9 +2,12 @@
 
 import secrets
 import zlib
+from datetime import timedelta
 from typing import TypedDict
+from uuid import UUID
 
 from django.db import transaction
+from django.utils.crypto import salted_hmac
 
 from core.audit import audit
 from core.errors import Refusal
@@ -18,13 +21,21 @@ from mortality.releases.reading import inputs_of, table_of
 from mortality.tables import gather
 from mortality.tabulation.settings import TableSettings
 
+REPEAT_WITHIN = timedelta(seconds=30)
+
 
 class Verdict(TypedDict):
     intact: bool
     reproduced: bool
 
 
-def create_release(*, actor: User | None, name: str, settings: TableSettings) -> Release:
+def create_release(
+    *, actor: User | None, name: str, settings: TableSettings, token: str | None = None
+) -> Release:
+    """A request that may arrive twice passes its `token`, and a repeat gets the first's release.
+
+    If the token is blank, a repeat is the same name and figures from the actor a moment ago.
+    """
     from mortality.tabulation.tabulate import tabulate
 
     name = " ".join(name.split())
@@ -38,6 +49,8 @@ def create_release(*, actor: User | None, name: str, settings: TableSettings) ->
         salt=secrets.token_hex(16),
         created_by=actor,
     )
+    if token:
+        release.pk = _id_for(token, release, settings)
     # From the stored inputs, so that the table can rest on nothing that was left out of them.
     table = tabulate(inputs_of(release), settings)
     if not table.rows:
@@ -48,11 +61,38 @@ def create_release(*, actor: User | None, name: str, settings: TableSettings) ->
     areas = actor.areas_for(Permission.VIEW_TABLES) if actor else []
     # Only the writing is atomic: SQLite would hold up every tablet while the table was built.
     with transaction.atomic():
+        if token is not None and (first := _repeated(release, by_id=bool(token))):
+            return first
         release.save(force_insert=True)
         if None not in areas:
             release.areas.set(filter(None, areas))
         audit(actor, "release.created", release, checksum=release.checksum)
     return release
+
+
+def _id_for(token: str, release: Release, settings: TableSettings) -> UUID:
+    """Keyed, so that nobody can choose or foresee a release's address."""
+    request = repr((token, release.created_by_id, release.name, settings.as_query()))
+    digest = salted_hmac("release", request, algorithm="sha256").digest()
+    return UUID(bytes=digest[:16], version=4)
+
+
+def _repeated(release: Release, *, by_id: bool) -> Release | None:
+    # The lock makes the second of two racing requests wait, and then find the first's release.
+    User.objects.select_for_update(no_key=True).filter(pk=release.created_by_id or 0).first()
+    if by_id:
+        return Release.objects.filter(pk=release.pk).first()
+    recent = Release.objects.filter(
+        created_by=release.created_by,
+        name=release.name,
+        created_at__gte=release.created_at - REPEAT_WITHIN,
+    )
+    table = table_of(release)
+    for other in recent:
+        earlier = table_of(other)
+        if earlier.settings == table.settings and same_figures(earlier, table):
+            return other
+    return None
 
 
 def is_intact(release: Release) -> bool:

@@ -2,7 +2,7 @@
 
 The counts fall into groups. A group's sum is known wherever one of its fractions is shown, and
 the total gives the joint sum of all the other groups. Each of these sums must hide either
-nothing, or counts that could have been otherwise.
+nothing, or counts that could have been otherwise and been hidden in just the same way.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,11 +13,12 @@ Counts = Mapping[int, float]
 
 @dataclass
 class Hiding:
-    """Counts are known by their row's number."""
+    """Counts are known by their row's number. To a reader, those hidden sum to `at_most`."""
 
     counts: set[int] = field(default_factory=set)
     fractions: set[int] = field(default_factory=set)
     total: bool = False
+    at_most: float = 0
 
 
 def is_small(count: float, threshold: int) -> bool:
@@ -26,35 +27,29 @@ def is_small(count: float, threshold: int) -> bool:
 
 def choose_hidden(groups: Iterable[Counts], threshold: int) -> Hiding:
     hiding = Hiding()
-    pool: dict[int, float] = {}
-    with_fractions: list[Counts] = []
+    pool: list[float] = []
     for group in groups:
-        hiding.counts |= {row for row, count in group.items() if is_small(count, threshold)}
-        if _cover(group, hiding.counts, threshold) and _shown(group, hiding.counts):
-            with_fractions.append(group)
+        hidden = _cover(group, threshold)
+        hiding.counts |= hidden
+        if any(count and row not in hidden for row, count in group.items()):
+            hiding.at_most += sum(group[row] for row in hidden)
         else:
-            pool |= group
-    # A group that gives up its fractions joins those whose sum only the total tells.
-    with_fractions.sort(key=lambda group: sum(group.values()), reverse=True)
-    while not (covered := _cover(pool, hiding.counts, threshold)) and with_fractions:
-        pool |= with_fractions.pop()
-    hiding.fractions, hiding.total = set(pool), not covered
+            hiding.fractions |= set(group)
+            pool += [group[row] for row in hidden]
+    # Cover from another group would be known to be large, and so could tell what it covers.
+    hiding.total = not _is_safe(pool, threshold)
+    hiding.at_most += len(pool) * (threshold - 1) if hiding.total else sum(pool)
     return hiding
 
 
-def _cover(counts: Counts, hidden: set[int], threshold: int) -> bool:
-    """Hide more of the counts, the smallest first, until their sum is safe to know."""
-    spare = sorted(_shown(counts, hidden), key=counts.__getitem__, reverse=True)
-    while not _is_safe([count for row, count in counts.items() if row in hidden], threshold):
-        if not spare:
-            return False
-        hidden.add(spare.pop())
-    return True
-
-
-def _shown(counts: Counts, hidden: set[int]) -> list[int]:
+def _cover(counts: Counts, threshold: int) -> set[int]:
+    """The small counts, and the next smallest too if their sum is not safe to know."""
+    small = [count for count in counts.values() if is_small(count, threshold)]
+    larger = [count for count in counts.values() if count >= threshold]
+    # Equal counts go together, or the order of the rows would tell which is the cover.
+    cover = None if _is_safe(small, threshold) else min(larger, default=None)
     # A zero is no cover: a reader knows that a hidden row holds a death.
-    return [row for row, count in counts.items() if count and row not in hidden]
+    return {row for row, count in counts.items() if is_small(count, threshold) or count == cover}
 
 
 def _is_safe(hidden: Sequence[float], threshold: int) -> bool:

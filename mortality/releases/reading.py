@@ -17,6 +17,9 @@ from mortality.tabulation.result import MortalityTable
 if TYPE_CHECKING:
     from mortality.tabulation.inputs import TableInputs
 
+# The key under which a stored public table names the rules that suppressed it.
+RULES = "rules"
+
 
 def releases_visible_to(
     actor: User | None, permission: Permission = Permission.VIEW_TABLES
@@ -57,7 +60,10 @@ def live_publications() -> QuerySet[Publication]:
 
 
 def table_of(release: Release | Publication) -> MortalityTable:
-    return MortalityTable.from_json(unpack(release.frozen_table))
+    """As stored. A publication is shown to the public only through `served_table`."""
+    stored = unpack(release.frozen_table)
+    stored.pop(RULES, None)
+    return MortalityTable.from_json(stored)
 
 
 def inputs_of(release: Release) -> "TableInputs":

@@ -1,3 +1,4 @@
+from hashlib import sha256
 from typing import Any
 from uuid import UUID
 
@@ -7,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from core.access import SignedInRequest, public, requires
+from core.access import SignedInRequest, public, require, requires
 from core.errors import Refusal
 from core.forms import refusals_shown_on
 from core.pagination import page_of
@@ -43,9 +44,8 @@ def new_release(request: SignedInRequest) -> HttpResponseBase:
     form = ReleaseForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_shown_on(form):
-            name = form.cleaned_data["name"]
             return redirect(
-                freezing.create_release(actor=request.user, name=name, settings=settings)
+                freezing.create_release(actor=request.user, settings=settings, **form.cleaned_data)
             )
     figures = current_figures(request, lambda: _preview(request, settings))
     context = {"form": form, "figures": figures, **(figures.value or {})}
@@ -65,11 +65,17 @@ def _preview(request: SignedInRequest, settings: TableSettings) -> dict[str, Any
 @analysts
 @page_with_form
 def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
-    """The release in full. Posting to it publishes it."""
+    """The release in full. Posting to it publishes it, once any warning has been seen."""
     release = reading.release_for(request.user, release_id)
     form = PublishForm(request.POST if request.method == "POST" else None)
+    warning = publishing.overlap_warning(release)
+    # The form sends back the warning that stood above it, in case there is a newer one.
+    warned = sha256(warning.encode()).hexdigest() if warning else ""
     if form.is_valid():
+        require(request.user, Permission.PUBLISH_RELEASES)
         with refusals_shown_on(form):
+            if warning and not release.is_public and request.POST.get("warned") != warned:
+                raise Refusal("Nothing has been published yet. Read the warning first.")
             publishing.publish(actor=request.user, release=release, **form.cleaned_data)
             messages.success(request, "Published. Anyone with its address can read it.")
             return redirect(release)
@@ -78,7 +84,9 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
         "release": release,
         "form": form,
         "may_publish": request.user.can(Permission.PUBLISH_RELEASES),
-        "warning": publishing.overlap_warning(release),
+        "warning": warning,
+        "warned": warned,
+        "exposure": publishing.exposure_warning(release),
         "others": others[:OFFERED_FOR_COMPARISON],
         **_shown(request, reading.table_of(release)),
     }
@@ -130,7 +138,8 @@ def comparison(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
 @require_safe
 def public_page(request: HttpRequest, release_id: UUID) -> HttpResponseBase:
     publication = _publication(release_id)
-    context = {"release": publication.release, **_shown(request, reading.table_of(publication))}
+    table = publishing.served_table(publication)
+    context = {"release": publication.release, **_shown(request, table)}
     return render(request, "mortality/releases/public.html", context)
 
 
@@ -139,7 +148,7 @@ def public_page(request: HttpRequest, release_id: UUID) -> HttpResponseBase:
 @require_safe
 def public_download(request: HttpRequest, release_id: UUID, kind: str) -> HttpResponseBase:
     publication = _publication(release_id)
-    return release_download(publication.release, reading.table_of(publication), kind)
+    return release_download(publication.release, publishing.served_table(publication), kind)
 
 
 def _publication(release_id: UUID) -> Publication:

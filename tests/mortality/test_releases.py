@@ -1,6 +1,8 @@
 """Releases by function, command, API and page."""
 
 import json
+import re
+from datetime import timedelta
 from io import BytesIO, StringIO
 
 import pytest
@@ -13,7 +15,7 @@ from python_calamine import CalamineWorkbook
 from core.errors import Conflict, Refusal
 from core.models import AuditEvent
 from core.people import grant_role
-from mortality.models import Release
+from mortality.models import Publication, Release
 from mortality.releases.freezing import create_release, verify
 from mortality.releases.packing import pack
 from mortality.releases.publishing import overlap_warning, publish, withdraw
@@ -21,6 +23,7 @@ from mortality.releases.reading import inputs_of, releases_visible_to, table_of
 from mortality.tables import mortality_table
 from mortality.tabulation.settings import TableSettings
 from tests.browser.fixtures import serious_axe_findings
+from tests.coding.test_concurrency import at_once
 from tests.factories import make_area, make_user
 
 API = "/api/v1/mortality/releases/"
@@ -166,6 +169,145 @@ def test_publishing_warns_of_what_was_once_public(north, command):
     assert "'First'" in command("publish_release", second.pk)["warning"]
 
 
+def hidden_field(page, name):
+    return re.search(rf'name="{name}" value="(\w+)"', page.content.decode())[1]
+
+
+def test_the_page_publishes_only_after_showing_the_present_warning(north, client_of):
+    client, release = client_of(make_user("analyst")), freeze("Mine")
+    address = release.get_absolute_url()
+    publish(actor=None, release=freeze("First"))
+    asked = client.post(address, {"threshold": 5})
+    assert b"already been published" in asked.content
+    publish(actor=None, release=freeze("Meanwhile"))
+    asked = client.post(address, {"threshold": 5, "warned": hidden_field(asked, "warned")})
+    assert b"Meanwhile&#x27;" in asked.content
+    assert not release.publications.exists()
+    client.post(address, {"threshold": 5, "warned": hidden_field(asked, "warned")})
+    assert release.publications.exists()
+
+
+def test_a_command_warns_before_it_publishes(north, command):
+    publish(actor=None, release=freeze("First"))
+    made = command("create_release", "Second", "--by", "cause")
+    checked = command("publish_release", made["id"], "--check")
+    assert "'First'" in made["warning"] == checked["warning"]
+    assert [row["deaths"] for row in checked["table"]["rows"]] == [None, None, 41]
+    public_when_told = []
+
+    class Terminal(StringIO):
+        def write(self, text):
+            public_when_told.append(("'First'" in text, Publication.objects.count()))
+
+    call_command("publish_release", made["id"], stdout=StringIO(), stderr=Terminal())
+    assert public_when_told == [(True, 1)]
+    assert Publication.objects.count() == 2
+
+
+def test_the_api_warns_before_it_publishes(north, api_of):
+    api = api_of(make_user("analyst"))
+    publish(actor=None, release=freeze("First"))
+    made = api.post(f"{API}?by=cause", {"name": "Second"}, format="json").json()
+    one = f"{API}{made['id']}/"
+    checked = api.get(f"{one}publication/?threshold=50").json()
+    assert "'First'" in made["warning"] == api.get(one).json()["warning"] == checked["warning"]
+    assert [row["deaths"] for row in checked["table"]["rows"]] == [None] * 3
+    assert Publication.objects.count() == 1
+    assert set(api.post(f"{one}publication/").json()) == {"threshold", "url", "warning"}
+
+
+NEW = "/mortality/releases/new/?by=cause&year=2020"
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize("token", [{"token": "abc"}, {}])
+def test_racing_clicks_on_freeze_make_one_release(north, client_of, token):
+    analyst = make_user("analyst")
+    clients = [client_of(analyst) for _ in range(3)]
+    answers = at_once(lambda client: client.post(NEW, {"name": "Once", **token}), clients)
+    assert {answer.url for answer in answers} == {Release.objects.get().get_absolute_url()}
+    assert AuditEvent.objects.filter(action="release.created").count() == 1
+
+
+def test_two_deliberate_freezes_make_two_releases(north, client_of, command):
+    client = client_of(make_user("analyst"))
+    first, second = (hidden_field(client.get(NEW), "token") for _ in range(2))
+    for name, token in (("A", first), ("A", first), ("A", second), ("B", second)):
+        client.post(NEW, {"name": name, "token": token})
+    assert sorted(Release.objects.values_list("name", flat=True)) == ["A", "A", "B"]
+    assert command("create_release", "C")["id"] != command("create_release", "C")["id"]
+
+
+def test_without_a_token_only_an_immediate_identical_request_is_a_repeat(north, api_of, add_deaths):
+    api = api_of(make_user("analyst"))
+
+    def made(query="by=cause"):
+        return api.post(f"{API}?{query}", {"name": "Same"}, format="json").json()["id"]
+
+    first = made()
+    assert made() == first != made("by=cause&year=2020")
+    add_deaths("A15,2,N", "C34.1,17,N", "I21,50,S")
+    second = made()
+    earlier = Release.objects.get(pk=second).created_at - timedelta(minutes=1)
+    QuerySet.update(Release.objects.filter(pk=second), created_at=earlier)
+    assert len({first, second, made()}) == 3
+
+
+def published_by_the_first_version(release, hidden_rows):
+    """It blanked whole rows, and left the weighted fractions of the others."""
+    table = table_of(release).as_json()
+    for row in (table["rows"][at] for at in hidden_rows):
+        row |= {name: None for name in row if not name.startswith(("cause", "population"))}
+    return Publication.objects.create(release=release, threshold=5, frozen_table=pack(table))
+
+
+def test_an_earlier_publication_stops_giving_counts_back(north, command, write, client_of):
+    command("import_design", write("area,weight\nN,120.5\nS,87.25\n"), "--source", "field")
+    release, client = freeze(weighted=True), client_of(make_user("analyst"))
+    stored = published_by_the_first_version(release, [0, 1])
+    assert table_of(stored).rows[2]["fraction"]
+    shown = json.loads(client.get(release.public_path + "table.json").getvalue())["rows"][2]
+    assert (shown["weighted_deaths"], shown["fraction"]) == (41 * 87.25, None)
+    assert not re.search(r"\d\.\d%", client.get(release.public_path).content.decode())
+    assert b"copies made before" in client.get(release.get_absolute_url()).content
+    assert verify(release) == {"intact": True, "reproduced": True}
+
+
+def test_what_an_earlier_publication_hid_stays_hidden(north, client):
+    release = freeze()
+    published_by_the_first_version(release, [0, 1, 2])
+    rows = json.loads(client.get(release.public_path + "table.json").getvalue())["rows"]
+    assert [row["deaths"] for row in rows] == [None] * 3
+    withdraw(actor=None, release=release)
+    assert deaths_in(table_of(publish(actor=None, release=release))) == [None] * 3
+
+
+def test_an_earlier_publication_that_would_now_be_refused_shows_no_figure(north, client):
+    release = freeze(redistribute=True)
+    published_by_the_first_version(release, [])
+    document = json.loads(client.get(release.public_path + "table.json").getvalue())
+    assert {row["deaths"] for row in document["rows"]} == {None, *document["totals"].values()}
+
+
+def test_notes_reach_the_public_page_and_files(north, add_deaths, command, write, client):
+    make_area("K0", north.parent)
+    command("import_population", write("year,sex,age,population,area\n2020,M,50-54,9,K0\n"),
+            "--source", "field")  # fmt: skip
+    add_deaths("I21,41,K0", "I21,6,")
+    release = freeze(area="K0")
+    publish(actor=None, release=release)
+    (note,) = (note for note in table_of(release).notes if "6 deaths" in note)
+    note = note.replace("6 deaths", "some deaths")
+    page, document, book = (
+        client.get(release.public_path + end).getvalue() for end in ("", "table.json", "table.xlsx")
+    )
+    assert "K0" in note
+    assert page.decode().index(note) < page.decode().index("<table")
+    assert note in json.loads(document)["notes"]
+    methods = CalamineWorkbook.from_filelike(BytesIO(book)).get_sheet_by_name("Methods")
+    assert ["Note", "", note] in methods.to_python()
+
+
 def test_a_release_by_api(north, api_of):
     api = api_of(make_user("analyst"))
     made = api.post(f"{API}?by=cause", {"name": "By API"}, format="json").json()
@@ -192,14 +334,15 @@ def test_an_analyst_freezes_compares_and_publishes(page_of, north, tmp_path):
     page = page_of(make_user("analyst"))
 
     def check(name):
-        page.screenshot(path=tmp_path / f"{name}.png")
+        page.screenshot(path=tmp_path / f"{name}.png", full_page=True)
         assert serious_axe_findings(page) == []
 
     page.goto("/mortality/releases/new/?by=cause&year=2020")
     page.get_by_label("Name").fill("Causes of death in 2020")
     check("new")
-    page.get_by_role("button", name="Freeze this table").click()
+    page.get_by_role("button", name="Freeze this table").dblclick()
     page.get_by_text("already been published in 'North alone'").wait_for()
+    assert Release.objects.count() == 2
     check("release")
     page.get_by_role("button", name="Recompute").click()
     page.get_by_text("give the same figures again").wait_for()

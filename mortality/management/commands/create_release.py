@@ -5,6 +5,7 @@ from django.core.management.base import CommandParser
 from core import commands
 from mortality.options import add_table_options, settings_from
 from mortality.releases.freezing import create_release
+from mortality.releases.publishing import overlap_warning
 
 
 class Command(commands.Command):
@@ -16,4 +17,9 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> commands.Result:
         release = create_release(actor=None, name=options["name"], settings=settings_from(options))
-        return {"id": release.pk, "citation": release.citation, "checksum": release.checksum}
+        return {
+            "id": release.pk,
+            "citation": release.citation,
+            "checksum": release.checksum,
+            "warning": overlap_warning(release),
+        }

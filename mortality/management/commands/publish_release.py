@@ -3,9 +3,10 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from mortality.releases.publishing import overlap_warning, publish
+from mortality.releases.publishing import overlap_warning, publish, table_to_publish
 from mortality.releases.reading import find_release
 from mortality.releases.suppression import DEFAULT_THRESHOLD
+from mortality.tabulation.formats import as_text
 
 
 class Command(commands.Command):
@@ -19,9 +20,23 @@ class Command(commands.Command):
             default=DEFAULT_THRESHOLD,
             help=f"suppress counts under this; {DEFAULT_THRESHOLD} by default",
         )
+        parser.add_argument(
+            "--check",
+            action="store_true",
+            help="publish nothing: show any warning, and the table that the public would see",
+        )
 
     def run(self, **options: Any) -> commands.Result:
-        release = find_release(None, options["release"])
-        publish(actor=None, release=release, threshold=options["threshold"])
-        warning = overlap_warning(release)
-        return {"path": release.public_path, "threshold": options["threshold"], "warning": warning}
+        release, threshold = find_release(None, options["release"]), options["threshold"]
+        if warning := overlap_warning(release):
+            self.tell(f"Warning: {warning}")
+        if options["check"]:
+            self.table = table_to_publish(release, threshold)
+            return {"threshold": threshold, "warning": warning, "table": self.table.as_json()}
+        publish(actor=None, release=release, threshold=threshold)
+        return {"path": release.public_path, "threshold": threshold, "warning": warning}
+
+    def as_text(self, result: commands.Result) -> str:
+        if "table" not in result:
+            return super().as_text(result)
+        return "\n".join([*as_text(self.table), "", "Nothing was published."])

@@ -5,6 +5,7 @@ from django.core.management.base import CommandParser
 from core import commands
 from core.errors import Refusal
 from mortality.releases.freezing import verdict_text, verify
+from mortality.releases.publishing import exposure_warning
 from mortality.releases.reading import find_release
 
 
@@ -15,7 +16,10 @@ class Command(commands.Command):
         parser.add_argument("release", help="the release's id")
 
     def run(self, **options: Any) -> commands.Result:
-        verdict = verify(find_release(None, options["release"]))
+        release = find_release(None, options["release"])
+        verdict = verify(release)
         if not all(verdict.values()):
             raise Refusal(verdict_text(verdict))
+        if warning := exposure_warning(release):
+            self.tell(f"Warning: {warning}")
         return verdict
