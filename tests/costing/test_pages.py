@@ -175,7 +175,7 @@ def test_copy_and_compare(study_by, client_of, api_of, uploads, run_jobs):
         {"first": 20, "second": 20, "difference": 0}
     )
     page = client.get(f"/costing/compare/?first={first.pk}&second={second.pk}").text
-    assert "completeness_factor" in page
+    assert '<th scope="row">completeness</th>' in page
 
     url = f"/api/v1/studies/{first.study_id}/copy/"
     refused = api.post(url, {"settings": {"year": "soon"}}, format="json").json()

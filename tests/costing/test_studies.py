@@ -1,17 +1,18 @@
 import json
+import shutil
 
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError
 
-from core.ages import Age, days_in
+from core.ages import Age
 from core.errors import Conflict, Refusal
 from core.models import AuditEvent
 from core.sources import find_source
 from core.tables import NamedBytes
 from costing.engine.reading import read_study
 from costing.models import Study
-from costing.mortality_input import _in_years, gather
+from costing.mortality_input import gather
 from costing.runs import compute, store_mortality_table, store_result
 from costing.studies import cancel_run, create_study, start_run
 from costing.study_workbooks import inputs_workbook
@@ -27,7 +28,7 @@ HEALSL_COLUMNS = (
 )
 
 
-def test_sierra_leone_from_physicians_codes_to_cost(command, shared):
+def test_sierra_leone_from_physicians_codes_to_cost(command, shared, tmp_path):
     codings = shared / "data/healsl/round1.csv"
     options = ["--source", "healsl", "--year", 2020, "--agreement", "cmea10"]
     command("import_codings", codings, *options, "--columns", HEALSL_COLUMNS)
@@ -36,6 +37,13 @@ def test_sierra_leone_from_physicians_codes_to_cost(command, shared):
     for key, value in expected["unrounded"].items():
         assert result["totals"][key] == pytest.approx(value, abs=0.0051)
     assert result["sample"]["total"] + result["sample"]["stillbirths"] == 8593
+
+    folder = shutil.copytree(shared / "studies/sierra_leone", tmp_path / "study")
+    with (folder / "settings.csv").open("a") as settings:
+        settings.write("redistribute,yes\n")
+    shared_out = command("cost_study", folder)["totals"]["attributable_deaths"]
+    assert shared_out == pytest.approx(1177, abs=2)
+    assert result["unshared"]["totals"]["attributable_deaths"] == pytest.approx(shared_out)
 
 
 def test_the_command_gives_null_where_inputs_are_absent(command):
@@ -98,11 +106,14 @@ def test_a_refused_study_is_not_stored(db):
     assert not Study.objects.exists()
 
 
-def test_an_age_in_days_is_stored_as_completed_years():
-    for years in range(1, 111):
-        for day in (days_in(years), days_in(years + 1) - 1):
-            assert _in_years(Age(day, day + 1)).label == str(years)
-    assert _in_years(Age.years(50, 59)).label == "50-59"
+def test_an_exact_age_is_stored_as_the_band_that_the_study_needs(db, command, write):
+    rows = "year,sex,age,icd10\n2020,male,51.3,C34\n2020,male,53,C34\n2020,male,50-59,C34"
+    command("import_deaths", write(rows), "--source", "register")
+    study = read_study(
+        files(pvle="sex,age,pvle|male,35-52,9|male,53+,4"), mortality_source="register"
+    )
+    table = gather(actor=None, inputs=study).table
+    assert sorted(row["age"] for row in table) == ["50-52", "50-59", "53-54"]
 
 
 def test_a_step_under_way_stores_nothing_once_cancelled(db):
@@ -136,7 +147,9 @@ def test_a_release_gives_its_own_year_and_filters(filters, deaths, db, command, 
     settings = TableSettings(source="register", year=2020, **filters)
     create_release(actor=None, name="Deaths 2020", settings=settings)
     add_deaths(make_area("east"), 60)
-    study, table = gather(actor=None, inputs=read_study(files(), mortality_release="Deaths 2020"))
+    study, table, _ = gather(
+        actor=None, inputs=read_study(files(), mortality_release="Deaths 2020")
+    )
     assert (study.settings.year, sum(row["deaths"] for row in table)) == (2020, deaths)
     with pytest.raises(Refusal, match="is of 2020"):
         gather(actor=None, inputs=read_study(files(), mortality_release="Deaths 2020", year=2019))
@@ -147,7 +160,7 @@ def test_deaths_are_weighted_and_keep_their_count(study_by, north):
     run = study_by(None)
     assert [(row["deaths"], row["sample_deaths"]) for row in run.mortality_table] == [(70, 10)]
     assert run.totals["attributable_deaths"] == 35
-    assert any("left out: 30" in note for note in run.result["assumptions"])
+    assert any("leave out 30 deaths in no cluster" in each for each in run.result["warnings"])
 
 
 def test_life_expectancy_is_frozen_with_the_run(db, run_jobs):

@@ -1,7 +1,10 @@
 """Intervals of figures that rest on prorated or redistributed deaths."""
 
+import json
 import random
+from dataclasses import replace
 from math import exp, log
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,10 +13,13 @@ from scipy import sparse
 from scipy.stats import binomtest, gamma, t
 
 from core.ages import parse_age
+from mortality.releases.comparing import same_figures
 from mortality.statistics import influence
+from mortality.tabulation.banding import EDITION
 from mortality.tabulation.causes import CHAPTERS
 from mortality.tabulation.estimated_deaths import EstimatedDeaths
 from mortality.tabulation.inputs import TableInputs
+from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import PRORATABLE, TableSettings
 from mortality.tabulation.tabulate import tabulate
 from tests.mortality.cells import SOUTH, died, lived, table_of
@@ -173,12 +179,10 @@ def test_a_study_s_deaths_add_up_to_the_table_with_the_same_error(column, chosen
         assert total * exp(margin / total) == pytest.approx(row[f"{column}_upper"])
 
 
-def test_the_first_edition_takes_shared_out_deaths_as_observed():
-    cells = pd.DataFrame([died(20), died(30, icd10="C34"), died(50, icd10=None)])
-    inputs = TableInputs(
-        cells=cells.astype({"year": "Int64", "area_id": "Int64"}), cause_list=CHAPTERS
-    )
-    stored = {key: value for key, value in inputs.as_json().items() if key != "edition"}
-    settings = TableSettings(by=("cause",), causes="chapter", prorate=("cause",))
-    heart = tabulate(TableInputs.from_json(stored), settings).rows[1]
-    assert heart["deaths_lower"] == pytest.approx(gamma.ppf(0.025, 40))
+def test_tables_frozen_by_version_0_1_0_give_their_own_figures_again():
+    # Synthetic deaths, one of them aged 70+, with the tables that that version made of them.
+    stored = json.loads((Path(__file__).parent / "data/first_edition.json").read_text())
+    inputs = TableInputs.from_json(stored["inputs"])
+    for frozen in map(MortalityTable.from_json, stored["tables"]):
+        assert same_figures(frozen, tabulate(inputs, frozen.settings))
+        assert not same_figures(frozen, tabulate(replace(inputs, edition=EDITION), frozen.settings))
