@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Count, IntegerField, OuterRef, Q, QuerySet, Subquery
-from django.db.models.expressions import Combinable
+from django.db.models.expressions import CombinedExpression
 from django.db.models.functions import Coalesce
 from django.shortcuts import get_object_or_404
 
@@ -29,7 +29,7 @@ def unmatched(actor: User | None) -> QuerySet[Unmatched]:
     held = Interview.objects.filter(interviewer=OuterRef("stand_in"))
     refused = RefusedInterview.objects.filter(unmatched=OuterRef("pk"))
 
-    def count(*scopes: Q) -> Combinable:
+    def count(*scopes: Q) -> CombinedExpression:
         by_area: QuerySet[Any, Any] = (
             waiting.filter(scopes[0]).values("unmatched").annotate(n=Count("pk"))
         )

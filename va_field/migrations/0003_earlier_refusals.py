@@ -3,9 +3,10 @@
 from itertools import groupby
 
 from django.db import migrations
+from django.db.migrations.state import StateApps
 
 
-def pull_refusals_again(apps, schema_editor):
+def pull_refusals_again(apps: StateApps, schema_editor: object) -> None:
     """A pull fetches a submission whose version it does not know."""
     pulled = apps.get_model("va_field", "PulledSubmission").objects
     refused = pulled.filter(state="no_consent", interview=None)
@@ -14,7 +15,7 @@ def pull_refusals_again(apps, schema_editor):
     refused.update(version="")
 
 
-def store_refusals_from_collect(apps, schema_editor):
+def store_refusals_from_collect(apps: StateApps, schema_editor: object) -> None:
     """Devices do not send a form twice. What is left of one is its ids, its sender and its day."""
     instances = apps.get_model("va_field", "Instance").objects
     refusals = apps.get_model("va_field", "RefusedInterview").objects
@@ -46,7 +47,7 @@ def store_refusals_from_collect(apps, schema_editor):
         )
 
 
-def _key(text):
+def _key(text: str) -> str:
     return f"uuid:{text}" if len(text) == 36 and text.count("-") == 4 else text
 
 

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_http_methods
 
 from core.access import SignedInRequest, requires
 from core.pagination import page_of
+from va_field.models import RefusedInterview
 from va_field.refusals import SUPERVISE, refusals_of, take_back
 
 
@@ -17,7 +18,7 @@ class SearchForm(forms.Form):
 
 
 class TakeBackForm(forms.Form):
-    refusals = forms.ModelMultipleChoiceField(
+    refusals: "forms.ModelMultipleChoiceField[RefusedInterview]" = forms.ModelMultipleChoiceField(
         None,
         error_messages={
             "required": "Tick the refusals to take back.",
