@@ -11,13 +11,13 @@ from core.roles import Permission
 from core.sources import source_names
 from mortality.cause_lists.registry import cause_list_choices
 from mortality.models import DeathCount
+from mortality.selection import OFF, SWITCHES, PortalQuery, switch
 from mortality.statistics.standards import STANDARDS
 from mortality.tables import visible_areas
 from mortality.tabulation.banding import FIT, STANDARD
 from mortality.tabulation.settings import (
     DEFAULT_BY,
     DIMENSIONS,
-    FLAGS,
     PRORATABLE,
     TableSettings,
     parse_dimensions,
@@ -56,12 +56,6 @@ def _number(label: str, hint: str) -> forms.CharField:
     return forms.CharField(label=label, required=False, widget=widget)
 
 
-def _switch(label: str) -> forms.BooleanField:
-    return forms.BooleanField(
-        label=label, required=False, widget=forms.CheckboxInput({"value": "true"})
-    )
-
-
 class TableForm(forms.Form):
     """The explorer's controls. `TableSettings` judges their values, as it does for the API."""
 
@@ -81,20 +75,24 @@ class TableForm(forms.Form):
     completeness = _number("Completeness", "Such as 0.85")
     reference_death_rate = _number("Or a reference death rate", "Per 1,000")
     prorate = _boxes("Prorate deaths of unknown", PRORATABLE)
-    weighted = _switch("Apply sampling weights")
-    redistribute = _switch("Redistribute ill-defined causes")
+    weighted = switch(SWITCHES["weighted"])
+    count_refused = switch(SWITCHES["count_refused"])
+    redistribute = switch("Redistribute ill-defined causes")
 
     def __init__(self, query: QueryDict, *, actor: User) -> None:
-        data: dict[str, Any] = {"ages": FIT, "causes": TableSettings.causes}
-        data |= {name: value for name, value in query.items() if value}
-        data["source"] = data.get("source") or _source_with_deaths(actor)
+        source = query.get("source") or _source_with_deaths(actor)
+        self.portal = PortalQuery(query, actor=actor, source=source)
+        data: dict[str, Any] = {"source": source, "ages": FIT, "causes": TableSettings.causes}
+        data |= {name: value for name, value in self.portal.query.items() if value}
         for name, default in (("by", list(DEFAULT_BY)), ("prorate", [])):
             data[name] = parse_dimensions(",".join(query.getlist(name, default)))
-        for name in FLAGS:
-            # Django would tick a box for any word but "false".
-            if data.get(name, "").lower() in ("0", "false", "no", "off"):
-                del data[name]
+        # Django would tick a box for any word but "false".
+        if data.get("redistribute", "").lower() in OFF:
+            del data["redistribute"]
         super().__init__(data, label_suffix="")
+        if not self.portal.can_weight and not self["weighted"].value():
+            self.fields["weighted"].widget.attrs["disabled"] = True
+            self.fields["weighted"].label = "Apply sampling weights (no design)"
         sources = {name: name for name in source_names()}
         areas = list(visible_areas(actor).values_list("code", "name", "path"))
         depth = max((path.count("/") - 1 for *_, path in areas), default=0)
@@ -128,7 +126,10 @@ class TableForm(forms.Form):
         return [field for field in self if field.name not in COMMON + LAYOUT]
 
     def methods_in_use(self) -> int:
-        return sum(bool(field.value()) for field in self.methods())
+        """Refusals are counted unless the reader says not, so that is the choice to point out."""
+        return sum(
+            bool(field.value()) != (field.name == "count_refused") for field in self.methods()
+        )
 
     def query(self) -> QueryDict:
         """Every choice, with the page's defaults spelt out so that other pages agree with it."""

@@ -8,6 +8,7 @@ from mortality.exports import urls as exports
 from mortality.life_tables import urls as life_tables
 from mortality.quality import urls as quality
 from mortality.releases import urls as releases
+from mortality.surveillance import urls as surveillance
 from mortality.uploads import urls as uploads
 
 app_name = "mortality"
@@ -18,6 +19,7 @@ urlpatterns = [
     *releases.pages,
     *exports.pages,
     *uploads.pages,
+    *surveillance.pages,
     *cause_lists.pages,
     *life_tables.pages,
     *quality.pages,

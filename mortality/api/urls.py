@@ -7,6 +7,7 @@ from mortality.exports import urls as exports
 from mortality.life_tables import urls as life_tables
 from mortality.quality import urls as quality
 from mortality.releases import urls as releases
+from mortality.surveillance import urls as surveillance
 from mortality.uploads import urls as uploads
 
 urlpatterns = [
@@ -15,6 +16,7 @@ urlpatterns = [
     *exports.endpoints,
     *releases.endpoints,
     *uploads.endpoints,
+    *surveillance.endpoints,
     *cause_lists.endpoints,
     *life_tables.endpoints,
     *quality.endpoints,

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from core.errors import listed
 from mortality.tabulation.area_tree import AreaId
-from mortality.tabulation.inputs import Placed, TableInputs, widest
+from mortality.tabulation.inputs import Months, Placed, TableInputs, Tally, widest
 from mortality.tabulation.periods import Span, Surveillance, span_text
 from mortality.tabulation.silences import Calendar, Silence
 from mortality.tabulation.wording import deaths_text
@@ -98,7 +98,7 @@ class Extent:
             yield (
                 f"No deaths are recorded in {self._places(self.silent_areas)}, unlike in other "
                 "years. If reports are missing, counts and rates are too low. Import them, or "
-                f"record when each area was under surveillance, {_RECORD}."
+                f"record the periods of surveillance {_RECORD}."
             )
 
     def _period_notes(self) -> Iterator[str]:
@@ -114,7 +114,7 @@ class Extent:
         yield (
             f"This table of {listed(self.years)} follows the recorded periods of surveillance: "
             f"{_all_of(parts, '; ')}. {self._of_the_others()}Counts are of those periods only. "
-            "Rates are not lowered, since their person-years are of the same periods."
+            "Rates are for a whole year, since person-years follow the periods."
         )
         months = [row for row in self.of(self.inputs.months) if row.year in self.years]
         if outside := [row for row in months if row.outside]:
@@ -134,15 +134,12 @@ class Extent:
 
     def _silence_notes(self) -> Iterator[str]:
         fix = (
-            "Unless that is so, counts are of part of the year and rates are too low. Import the "
-            f"missing reports, or record when surveillance ran, {_RECORD}."
+            "If collection was not running then, counts are of part of the year and rates are "
+            f"too low. Import the missing reports, or record the periods of surveillance {_RECORD}."
         )
         if whole := [each for each in self.silences if each.area is None]:
             when = "; ".join(_months_text(each.months, each.year) for each in whole)
-            yield (
-                f"This table of {listed(self.years)} has few or no deaths dated {when}, as if "
-                f"almost nobody died then. {fix}"
-            )
+            yield (f"This table of {listed(self.years)} has few or no deaths dated {when}. {fix}")
         alike = defaultdict(list)
         for year, area, months in self.silences:
             if area is not None:
@@ -154,13 +151,17 @@ class Extent:
             ]
             yield (
                 f"This table of {listed(self.years)} has few or no deaths from some areas while "
-                f"others were reporting: {_all_of(parts, '; ')}. They count as if almost nobody "
-                f"died then. {fix}"
+                f"others were reporting: {_all_of(parts, '; ')}. {fix}"
             )
 
     @cached_property
     def _calendar(self) -> Calendar:
         tree, months = self.tree, self.of(self.inputs.months)
+        # A refusal has no date, and so may belong in a month that looks empty.
+        months += [
+            Months(year, area, [deaths] + [0] * 12)
+            for year, area, deaths in self.of(dated_refusals(self.inputs))
+        ]
         clusters = {cluster.area for cluster in self.inputs.design}
         units_of: dict[AreaId, Sequence[int]] = {}
         peer_group = {}
@@ -201,6 +202,21 @@ class Extent:
             alike[tuple(sorted(own))].append(area)
         parts = [f"{self._names(areas)} ({listed(own)})" for own, areas in sorted(alike.items())]
         return _all_of(parts, "; ")
+
+
+def dated_refusals(inputs: TableInputs) -> list[Tally]:
+    """A refusal's year may be missing, or that of a later visit, and must add none to a table.
+
+    It is then unknown, unless the source has only one.
+    """
+    if not inputs.refusals:
+        return []
+    years = {*inputs.source_years, *map(int, inputs.cells["year"].dropna().unique())}
+    only = min(years) if len(years) == 1 else None
+    return [
+        each if each.year in years or not years else each._replace(year=only)
+        for each in inputs.refusals
+    ]
 
 
 def _places_of_cells(inputs: TableInputs) -> set[tuple[int | None, AreaId]]:

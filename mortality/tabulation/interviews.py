@@ -6,25 +6,10 @@ import pandas as pd
 
 from core.ages import END_OF_LIFE
 from core.sexes import UNKNOWN_SEX
-from mortality.tabulation.extent import Extent
+from mortality.tabulation.extent import Extent, dated_refusals
 from mortality.tabulation.inputs import CELL_TYPES, TableInputs, Tally
 from mortality.tabulation.settings import TableSettings
 from mortality.tabulation.wording import deaths_text
-
-
-def dated_refusals(inputs: TableInputs) -> list[Tally]:
-    """A refusal's year may be missing, or that of a later visit, and must add none to a table.
-
-    It is then unknown, unless the source has only one.
-    """
-    if not inputs.refusals:
-        return []
-    years = {*inputs.source_years, *map(int, inputs.cells["year"].dropna().unique())}
-    only = min(years) if len(years) == 1 else None
-    return [
-        each if each.year in years or not years else each._replace(year=only)
-        for each in inputs.refusals
-    ]
 
 
 def counted_refusals(inputs: TableInputs) -> list[Tally]:

@@ -23,7 +23,7 @@ from mortality.tabulation.periods import Surveillance
 # The chance of a false alarm that is allowed for the whole source, and for all areas together.
 SOURCE_LEVEL, AREA_LEVEL = 0.01, 0.02
 # A quiet run holds at most this share of its expected deaths; or, with the undated, the second.
-QUIET, QUIET_WITH_UNDATED = 0.2, 0.5
+QUIET, QUIET_WITH_UNDATED = 0.2, 0.75
 # A sound source's low season, or an area's low year, may have this share of its usual deaths.
 LOW_SEASON = 0.5
 # Areas' rates are gamma distributed, and differ by a quarter at least. A few are like no other.

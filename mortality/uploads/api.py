@@ -12,7 +12,7 @@ from rest_framework.viewsets import ReadOnlyModelViewSet
 from core.api.access import actor_of, can
 from core.api.parsers import BoundedJSONParser
 from core.roles import Permission
-from core.tables.dates import FIRST_YEAR, LAST_YEAR
+from core.tables.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
 from mortality.models import Upload
 from mortality.uploads import changes
 from mortality.uploads.forms import HELP
@@ -33,6 +33,9 @@ class UploadOptionsSerializer(serializers.Serializer[Any]):
     where = _text("where", 500)
     area = _text("area")
     replace = serializers.BooleanField(required=False, help_text=HELP["replace"])
+    date_order = serializers.ChoiceField(
+        DATE_ORDERS, required=False, allow_blank=True, help_text=HELP["date_order"]
+    )
 
 
 class NewUploadSerializer(UploadOptionsSerializer):

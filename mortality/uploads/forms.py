@@ -12,7 +12,9 @@ HELP = {
     "where": "Such as race=White. Put ; between conditions.",
     "area": "The code of the area, for rows that give none.",
     "replace": "Remove what earlier files gave for the same years and areas.",
+    "date_order": "For periods whose dates are written like 01/02/2024.",
 }
+DATE_ORDER_CHOICES = [("", "As the file shows"), ("dmy", "Day first"), ("mdy", "Month first")]
 
 
 class OptionsForm(forms.Form):
@@ -25,6 +27,9 @@ class OptionsForm(forms.Form):
         label="Only rows where", max_length=500, required=False, help_text=HELP["where"]
     )
     area = forms.CharField(max_length=200, required=False, help_text=HELP["area"])
+    date_order = forms.ChoiceField(
+        choices=DATE_ORDER_CHOICES, required=False, help_text=HELP["date_order"]
+    )
     replace = forms.BooleanField(required=False, help_text=HELP["replace"])
 
     def __init__(self, data: Any, upload: Upload) -> None:
@@ -35,10 +40,13 @@ class OptionsForm(forms.Form):
                 choices=[("", "Choose…"), *((choice, choice) for choice in choices)]
             )
         unused = {
-            Upload.Kind.LIFE_TABLE: ["area", "replace"],
-            Upload.Kind.DESIGN: ["country", "year", "where", "area", "replace"],
+            Upload.Kind.LIFE_TABLE: ["area", "date_order", "replace"],
+            Upload.Kind.DESIGN: ["country", "year", "where", "area", "date_order", "replace"],
+            Upload.Kind.SURVEILLANCE: ["country", "year", "where", "area"],
         }
-        for name in unused.get(Upload.Kind(upload.kind), []):
+        if upload.kind == Upload.Kind.SURVEILLANCE:
+            self.fields["replace"].help_text = "Remove the source's periods that this file lacks."
+        for name in unused.get(Upload.Kind(upload.kind), ["date_order"]):
             del self.fields[name]
 
 

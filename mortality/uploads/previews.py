@@ -8,7 +8,7 @@ from typing import Any
 
 from core.ages import Age
 from core.models import Area
-from core.tables import NamedBytes
+from core.tables import NamedBytes, Table
 from mortality.imports import reading
 from mortality.imports.deaths import store_deaths
 from mortality.imports.design import import_design
@@ -16,6 +16,7 @@ from mortality.imports.life_tables import store_life_table
 from mortality.imports.population import store_population
 from mortality.imports.selection import Reading, Selection, parse_where
 from mortality.imports.storing import Imported
+from mortality.imports.surveillance import WHOLE_SOURCE, read_surveillance, store_surveillance
 from mortality.models import Upload
 from mortality.tabulation.wording import plain
 
@@ -27,6 +28,7 @@ _TOTAL_OF = {
     Upload.Kind.POPULATION: "people, summed over the years",
     Upload.Kind.LIFE_TABLE: "life tables",
     Upload.Kind.DESIGN: "areas",
+    Upload.Kind.SURVEILLANCE: "periods",
 }
 Record = dict[str, Any]
 
@@ -56,6 +58,10 @@ def prepare(upload: Upload) -> Callable[[], Record]:
         case Upload.Kind.LIFE_TABLE:
             read = reading.read_life_table(actor, file, selection)
             store = partial(store_life_table, reading=read, **common)
+        case Upload.Kind.SURVEILLANCE:
+            table = read_surveillance(actor, file, date_order=options.get("date_order") or None)
+            store = partial(store_surveillance, table=table, replace=replace, **common)
+            return lambda: _report(upload, store(), _first_periods(table))
         case _:
             return lambda: _report(upload, import_design(file=file, **common), [])
     return lambda: _report(upload, store(), _first_rows(upload, read))
@@ -77,6 +83,17 @@ def _report(upload: Upload, imported: Imported, first_rows: list[Record]) -> Rec
         ],
         "notes": imported.notes,
     }
+
+
+def _first_periods(table: Table) -> list[Record]:
+    return [
+        {
+            "area": str(row["area"] or WHOLE_SOURCE.capitalize()),
+            "first day": f"{row['start']:%d %B %Y}".lstrip("0"),
+            "last day": f"{row['end']:%d %B %Y}".lstrip("0") if row["end"] else "Still going on",
+        }
+        for row in table.rows[:FIRST_ROWS]
+    ]
 
 
 def _first_rows(upload: Upload, read: Reading[Any, Any]) -> list[Record]:

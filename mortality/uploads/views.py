@@ -16,7 +16,9 @@ from mortality.uploads.forms import OptionsForm, UploadForm
 @requires(Permission.IMPORT_STATISTICS)
 @require_http_methods(["GET", "HEAD", "POST"])
 def uploads(request: SignedInRequest) -> HttpResponse:
-    form = UploadForm(request.POST or None, request.FILES or None)
+    form = UploadForm(
+        request.POST or None, request.FILES or None, initial={"kind": request.GET.get("kind")}
+    )
     if form.is_valid():
         with refusals_shown_on(form):
             started = changes.start_upload(actor=request.user, **form.cleaned_data)

@@ -67,6 +67,7 @@ IN_AREA = {
     "exports/{pk}": "export",
     "exports/{id}": "export",
     "mortality/uploads/{pk}": "upload",
+    "surveillance/{pk}": "period",
     "studies/{pk}": "study",
     "runs/{pk}": "run",
     "analyses/{pk}": "analysis",

@@ -27,6 +27,7 @@ from costing.studies import create_study
 from mortality.exports.orders import Order
 from mortality.exports.storing import start_export
 from mortality.imports.population import import_population
+from mortality.models import SurveillancePeriod
 from mortality.releases.freezing import create_release
 from mortality.releases.publishing import publish
 from mortality.tabulation.settings import TableSettings
@@ -214,6 +215,9 @@ def _statistics(world, area):
     upload = start_upload(
         actor=analyst, kind="population", file=SimpleUploadedFile("people.csv", rows), source="new"
     )
+    period = SurveillancePeriod.objects.create(
+        source=find_source(DEFAULT_SOURCE), area=area, start="2024-01-01"
+    )
     release, published = (create_release(actor=analyst, name=n, settings=table) for n in "AB")
     publish(actor=None, release=published)
     export = start_export(actor=analyst, order=Order(kind="table", settings=table))
@@ -230,6 +234,7 @@ def _statistics(world, area):
     analysis.refresh_from_db()
     return {
         "upload": upload.pk,
+        "period": period.pk,
         "release": release.pk,
         "published_release": published.pk,
         "export": export.pk,

@@ -1,0 +1,37 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from core.commands import ImportCommand, Result
+from core.tables.dates import DATE_ORDERS
+from mortality.imports.surveillance import import_surveillance
+
+
+class Command(ImportCommand):
+    help = "Import periods of surveillance from the columns start and optionally area and end."
+
+    def add_options(self, parser: CommandParser) -> None:
+        parser.add_argument("--source", required=True, help="the set of deaths this belongs to")
+        parser.add_argument(
+            "--replace", action="store_true", help="remove the periods that the file leaves out"
+        )
+        parser.add_argument("--date-order", choices=DATE_ORDERS, help="for dates like 01/02/2024")
+
+    def run(self, **options: Any) -> Result:
+        imported = import_surveillance(
+            actor=None,
+            file=options["file"],
+            source_name=options["source"],
+            replace=options["replace"],
+            rename=options["columns"],
+            date_order=options["date_order"],
+        )
+        for note in imported.notes:
+            self.tell(note)
+        return {
+            "read": imported.read,
+            "periods": imported.total,
+            **{f"cells_{name}": count for name, count in vars(imported.changes).items()},
+            **self.rejections(imported.rejected),
+            "notes": imported.notes,
+        }

@@ -1,0 +1,1 @@
+"""The recorded periods of surveillance: seeing them, and taking back a slip."""
