@@ -62,8 +62,8 @@ def rows_and_notes(
     )
     notes = list(_last_band_notes(bands, died))
     rows = [
-        *_population_rows(people, area, recorded, bands, notes),
-        *_death_rows(deaths, bands, notes),
+        *population_rows(people, area, recorded, bands, notes),
+        *death_rows(deaths, bands, notes),
     ]
     return rows, notes
 
@@ -108,7 +108,7 @@ def _is_last_band(age: Age, deaths: Mapping[Age, float]) -> bool:
     return deaths[age] == as_old and age.start >= days_in(80 if exact else 60)
 
 
-def _death_rows(
+def death_rows(
     cells: Iterable[DeathCell], bands: Mapping[int | None, Bands], notes: list[str]
 ) -> list[Line]:
     counts: dict[tuple[int, str, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
@@ -143,7 +143,7 @@ def _death_rows(
     return rows
 
 
-def _population_rows(
+def population_rows(
     people: PersonYears,
     area: AreaId,
     recorded: Mapping[tuple[int | None, str], set[Age]],

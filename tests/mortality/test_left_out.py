@@ -1,7 +1,7 @@
 """Whatever a figure leaves out, its table says so."""
 
 from core.ages import parse_age
-from mortality.exports.anacod import HEADER, DeathCell, death_rows
+from mortality.exports.anacod import BANDS, HEADER, DeathCell, death_rows
 
 DEATHS = """year,sex,age,icd10,deaths
 2020,female,50-54,I21,20
@@ -26,6 +26,8 @@ def test_national_deaths_tell_of_sample_deaths_that_fit_no_total(command, write)
 
 
 def test_anacod_leaves_empty_the_ages_that_a_wider_band_may_hold():
-    [row] = death_rows([DeathCell(2020, None, "male", parse_age("85+"), "I21", 12)], [])
+    [row] = death_rows(
+        [DeathCell(2020, None, "male", parse_age("15-24"), "I21", 12)], {2020: BANDS}, []
+    )
     cells = dict(zip(HEADER[2:], row, strict=True))
-    assert [cells[f"age_{age}"] for age in (80, 85, 95, "unknown")] == [0, None, None, 12]
+    assert [cells[f"age_{age}"] for age in (10, 15, 20, "unknown")] == [0, None, None, 12]

@@ -59,13 +59,11 @@ def test_deaths_in_single_years_end_where_the_population_does():
 
 def test_the_population_ends_where_the_deaths_do():
     (people, deaths), _ = exported(died(bands_to(85, 3)), living(bands_to(100, 100)))
-    assert (from_age(people, 85), from_age(deaths, 85)) == (
-        [400, None, None, 0],
-        [3, None, None, 0],
-    )
+    assert from_age(people, 85) == [400, None, None, 0]
+    assert from_age(deaths, 85) == [3, None, None, 0]
 
 
-@pytest.mark.parametrize("ages", [SINGLE_YEARS, {"40": 1, "77": 1}, bands_to(85, 2)])
+@pytest.mark.parametrize("ages", [SINGLE_YEARS, {"40": 1, "77": 1}, {"40": 1}, bands_to(85, 2)])
 @pytest.mark.parametrize("last", [85, 100])
 def test_a_few_wide_open_ages_move_nobody_else(ages, last):
     population = living(bands_to(last, 100))
