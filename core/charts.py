@@ -19,6 +19,7 @@ INK, _MUTED, _LINE = "#1d2a2c", "#56666a", "#d9e0e0"
 COLOURS = ("#1f7a75", "#c8691c", "#5b5ea6", "#85969a")
 _MARKERS = "os^D"
 WIDTH, _HEIGHT, _MARGIN = 7.2, 5.4, 0.15  # inches
+_SMALL_LINE, _SMALL_LETTERS = 0.135, 122  # of the footnote: inches high, and letters long
 _MAX_TICKS = 22
 STYLE: Any = {
     "font.size": 9.5,
@@ -58,6 +59,7 @@ class Chart:
     category_label: str = ""
     subtitle: str = ""
     footnote: str = ""
+    notes: Sequence[str] = ()
     decimals: int = 1
     logarithmic: bool = False
 
@@ -70,9 +72,10 @@ def draw(chart: Chart, image_format: str = "svg") -> bytes:
     from matplotlib.figure import Figure
 
     bars = len(chart.categories) * len(chart.series) if chart.kind == "bars" else 0
+    height = max(_HEIGHT, 1.7 + 0.3 * bars) + _SMALL_LINE * len(_note_lines(chart))
     image = BytesIO()
     with drawing, rc_context(STYLE):
-        figure = Figure(figsize=(WIDTH, max(_HEIGHT, 1.7 + 0.3 * bars)), layout="constrained")
+        figure = Figure(figsize=(WIDTH, height), layout="constrained")
         axes = figure.add_subplot()
         (_bars if chart.kind == "bars" else _upright)(axes, chart)
         if len(chart.series) > 1:
@@ -81,6 +84,8 @@ def draw(chart: Chart, image_format: str = "svg") -> bytes:
             )
         frame(figure, chart)
         metadata = {"Title": _printable(chart.title), "Date": None}
+        if chart.notes:
+            metadata["Description"] = _printable(" ".join(chart.notes))
         figure.savefig(image, format=image_format, dpi=250, metadata=metadata)
     return image.getvalue()
 
@@ -155,14 +160,21 @@ def _upright(axes: "Axes", chart: Chart) -> None:
 def frame(figure: "Figure", chart: Chart) -> None:
     """Put the title above and the footnote below, so that the chart stands alone in a report."""
     height, left = figure.get_figheight(), _MARGIN / WIDTH
-    subtitle, footnote = wrapped(chart.subtitle, 100, 3), wrapped(chart.footnote, 122, 8)
+    subtitle = wrapped(chart.subtitle, 100, 3)
+    footnote = "\n".join([*_note_lines(chart), wrapped(chart.footnote, _SMALL_LETTERS, 8)])
     title = wrapped(chart.title, 64, 1)
     figure.text(left, 1 - _MARGIN / height, title, va="top", size=13, weight="bold")
     figure.text(left, 1 - 0.42 / height, subtitle, va="top", color=_MUTED)
     figure.text(left, 0.1 / height, footnote, va="bottom", color=_MUTED, size=7.8)
     top = (0.5 + 0.17 * len(subtitle.splitlines())) / height
-    bottom = (0.15 + 0.135 * len(footnote.splitlines())) / height
+    bottom = (0.15 + _SMALL_LINE * len(footnote.splitlines())) / height
     figure.set_layout_engine("constrained", rect=(left, bottom, 1 - 2 * left, 1 - top - bottom))
+
+
+def _note_lines(chart: Chart) -> list[str]:
+    """Never cut short: the picture grows to hold them."""
+    notes = (f"Note: {_printable(note)}" for note in chart.notes)
+    return [line for note in notes for line in textwrap.wrap(note, _SMALL_LETTERS)]
 
 
 def tick(value: float, _position: float) -> str:

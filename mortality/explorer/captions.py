@@ -27,7 +27,7 @@ def footnote(
         sentences.append(f"Deaths with no cause yet, not shown: {uncoded:,.0f}.")
     if measure == "asr" and settings.standard:
         sentences.append(f"Standard population: {STANDARDS[settings.standard].title}.")
-    sentences += _adjustments(settings)
+    sentences += _adjustments(settings, measure)
     return " ".join([*sentences, f"Source: {settings.source}. Causeway {table.version}."])
 
 
@@ -37,14 +37,21 @@ def _period(years: list[int]) -> str:
     return listed(years)
 
 
-def _adjustments(settings: TableSettings) -> Iterator[str]:
+def _adjustments(settings: TableSettings, measure: str) -> Iterator[str]:
+    scalings = list(_scalings(settings))
+    if scalings and measure == "deaths":
+        scalings = ["Deaths are as counted, with no weights or correction for completeness."]
+    yield from scalings
+    if settings.prorate:
+        yield f"Unknown {listed(settings.prorate)} prorated."
+    if settings.redistribute:
+        yield "Ill-defined causes redistributed."
+
+
+def _scalings(settings: TableSettings) -> Iterator[str]:
     if settings.weighted:
         yield "Sampling weights applied."
     if settings.completeness:
         yield f"Completeness taken as {settings.completeness:g}."
     if settings.reference_death_rate:
         yield f"Completeness from a death rate of {settings.reference_death_rate:g} per 1,000."
-    if settings.prorate:
-        yield f"Unknown {listed(settings.prorate)} prorated."
-    if settings.redistribute:
-        yield "Ill-defined causes redistributed."

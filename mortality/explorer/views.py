@@ -1,4 +1,5 @@
 from base64 import b64encode
+from dataclasses import replace
 from typing import Any
 
 from django.http import Http404, HttpResponse, HttpResponseBase
@@ -17,6 +18,7 @@ from core.models import User
 from core.roles import Permission
 from mortality.cause_lists.registry import find_cause_list
 from mortality.explorer.figures import TOPICS, Figure, cause_label, figure_of, settings_for
+from mortality.exports.table_files import with_notes
 from mortality.tables import mortality_table
 from mortality.tabulation.settings import TableSettings
 
@@ -54,12 +56,13 @@ def chart_download(request: SignedInRequest, topic: str, extension: str) -> Http
     if extension not in (*CONTENT_TYPES, "csv"):
         raise Http404("A chart comes as svg, png or csv.")
     figure = _figure(request, topic)
-    chart = figure.chart
+    # The panel lists the notes under its picture, but a file must stand alone.
+    chart = replace(figure.chart, notes=figure.table.notes)
     name = f"{slugify(f'{chart.title} {figure.table.settings.source}')}.{extension}"
     if extension == "csv":
         header = [TOPICS[topic].dimension, "series", "measure", "value", "lower", "upper"]
         rows = ([at, series, chart.value_label, *point] for at, series, point in figure.points())
-        return csv_download(name, header, rows)
+        return csv_download(name, *with_notes(header, rows, chart.notes))
     return HttpResponse(
         draw(chart, extension),
         content_type=CONTENT_TYPES[extension],

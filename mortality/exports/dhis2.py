@@ -19,6 +19,9 @@ PARTS = {
 }
 EVERYTHING, SKIP = "all", "skip"
 MAX_NAMED = 500
+# DHIS2 rejects a value whose comment is longer.
+MAX_COMMENT = 50_000
+_ESTIMATES = {"weighted_deaths", "adjusted_deaths", "national_deaths"}
 
 DataValue = dict[str, str]
 
@@ -70,12 +73,23 @@ def data_values(
             f"{_named(unmapped)}. Give each a uid, or {SKIP} to leave it out.",
             field="mapping",
         )
-    notes = [f"Left out as the mapping asks (deaths in brackets): {_named(skipped)}."]
-    names = ("period", *PARTS.values())
+    left_out = [f"Left out as the mapping asks (deaths in brackets): {_named(skipped)}."]
+    notes = list(table.notes)
+    if _ESTIMATES.intersection(table.columns):
+        notes.insert(0, "The values are deaths as counted, not weighted or scaled up.")
+    names, comment = ("period", *PARTS.values()), _comment(notes)
     return [
-        {**dict(zip(names, key, strict=True)), "value": str(plain(round(deaths, 4)))}
+        {**dict(zip(names, key, strict=True)), "value": str(plain(round(deaths, 4))), **comment}
         for key, deaths in sorted(sums.items())
-    ], (notes if skipped else [])
+    ], (left_out if skipped else []) + notes
+
+
+def _comment(notes: list[str]) -> DataValue:
+    """For every value, since DHIS2 shows each on its own. Counts are no worse for lacking rates."""
+    text = " ".join(note for note in notes if not note.startswith("There are no rates"))
+    if len(text) > MAX_COMMENT:
+        text = text[: MAX_COMMENT - 1] + "…"
+    return {"comment": text} if text else {}
 
 
 def _values(row: Row, settings: TableSettings) -> dict[str, str]:

@@ -11,7 +11,7 @@ from core.errors import Refusal, listed, quoted
 from core.remote import NETWORK_ERRORS, exchange, fits_header, secure_url
 from mortality.exports.dhis2 import DataValue
 
-BATCH = 5000
+BATCH, BATCH_BYTES = 5000, 900_000
 TIMEOUT_SECONDS = 120
 MAX_ANSWER_BYTES = 10_000_000
 
@@ -32,7 +32,10 @@ class Server:
 
     def push(self, values: Sequence[DataValue]) -> None:
         """Rehearse first, since DHIS2 keeps the good part of a set that it partly rejects."""
-        batches = [values[at : at + BATCH] for at in range(0, len(values), BATCH)]
+        # Comments make values long, and a proxy in front of DHIS2 often takes only a megabyte.
+        longest = max((len(json.dumps(value)) for value in values), default=1)
+        size = max(min(BATCH, BATCH_BYTES // longest), 1)
+        batches = [values[at : at + size] for at in range(0, len(values), size)]
         for rehearsal, outcome in (
             (True, "Nothing was stored."),
             (False, "Some values may have been stored; it is safe to push again."),

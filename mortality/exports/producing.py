@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from typing import IO
 
 from django.db.models import Q
@@ -26,7 +27,6 @@ from mortality.models import PopulationCount
 from mortality.tables import mortality_table
 from mortality.tabulation.area_tree import AreaTree, Place
 from mortality.tabulation.person_years import PopulationCell
-from mortality.tabulation.wording import number
 from va_field.models import Death, is_counted
 
 Progress = Callable[[int], None]
@@ -97,18 +97,9 @@ def _anacod(actor: User | None, order: Order, area: Area | None) -> Product:
     source, year = find_source(order.settings.source), order.settings.year
     places = Area.objects.values_list("id", "parent_id", "code", "name")
     tree = AreaTree(Place(*row) for row in places)
-    cells = death_cells(actor=actor, source=source, year=None)
-    left_out = {}
-    if year:
-        cells = cells[cells["year"].isin([year]) | cells["year"].isna()]
+    cells = death_cells(actor=actor, source=source, year=year)
     if area:
-        left_out["Deaths with no area"] = cells.loc[cells["area_id"].isna(), "deaths"].sum()
         cells = cells[cells["area_id"].isin(tree.within(area.pk))]
-    if year:
-        left_out["Deaths of unknown year"] = cells.loc[cells["year"].isna(), "deaths"].sum()
-        cells = cells[cells["year"].notna()]
-    left_out["Stillbirths"] = cells.loc[cells["stillbirth"], "deaths"].sum()
-    notes = [f"{who} are left out: {number(n)}." for who, n in left_out.items() if n]
     live = cells[~cells["stillbirth"] & (cells["deaths"] > 0)]
     live = live[["year", "area_id", "sex", "age_start", "age_end", "icd10", "deaths"]]
     deaths = [
@@ -123,11 +114,12 @@ def _anacod(actor: User | None, order: Order, area: Area | None) -> Product:
         visible_in(actor, source, area), Q(year=year) if year else Q()
     )
     people = [PopulationCell(c.year, c.area_id, c.sex, c.age, c.population) for c in counts]
-    rows, of_the_layout = anacod.rows_and_notes(deaths, people, tree, area.pk if area else None)
-    notes += of_the_layout
+    rows, notes = anacod.rows_and_notes(deaths, people, tree, area.pk if area else None)
+    # With no split by age or cause, a table's notes are those on what its deaths cover.
+    table = mortality_table(actor=actor, settings=replace(order.settings, by=("year",)))
     lines = csv_lines(anacod.HEADER, ([order.country, order.iso3.upper(), *row] for row in rows))
     # A program reads this file, and would take a byte-order mark for part of the first heading.
-    return Product((line.removeprefix("\ufeff").encode() for line in lines), notes)
+    return Product((line.removeprefix("\ufeff").encode() for line in lines), table.notes + notes)
 
 
 def _dhis2(actor: User | None, order: Order) -> Product:
@@ -141,4 +133,4 @@ def _dhis2(actor: User | None, order: Order) -> Product:
         audit(actor, "export.push_started", host=server.url.netloc, values=len(values))
         server.push(values)
         notes.insert(0, f"DHIS2 at {server.url.netloc} stored every value: {len(values):,}.")
-    return Product([json.dumps({"dataValues": values}).encode()], notes + table.notes)
+    return Product([json.dumps({"dataValues": values}).encode()], notes)

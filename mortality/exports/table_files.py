@@ -1,7 +1,7 @@
 """A finished table as the bytes of a CSV file, a workbook or a JSON document."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 
 from core.errors import Refusal, quoted
@@ -32,12 +32,23 @@ _WIDTHS = {"cause_title": 48, "area_name": 24, "year": 8, "sex": 10, "age": 10}
 def table_file(table: MortalityTable, file_format: str) -> Iterator[bytes]:
     """Refuses before the first chunk is asked for, while a response can still say why."""
     if file_format == "csv":
-        return (line.encode() for line in csv_lines(table.columns, _rows(table)))
+        lines = csv_lines(*with_notes(table.columns, _rows(table), table.notes))
+        return (line.encode() for line in lines)
     if file_format == "json":
         return iter([json.dumps(table.as_json(), allow_nan=False).encode()])
     if file_format == "xlsx":
         return iter([workbook_bytes([_figures(table), _methods(table)])])
     raise Refusal(f"{quoted(file_format)} is not a format. Choose from {', '.join(CONTENT_TYPES)}.")
+
+
+def with_notes(
+    header: Sequence[str], rows: Iterable[Sequence[object]], notes: Sequence[str]
+) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
+    """Any notes, in the first row of a last column, so that a CSV file stays a plain table."""
+    if not notes:
+        return header, rows
+    text = " ".join(notes)
+    return [*header, "notes"], ([*row, None if at else text] for at, row in enumerate(rows))
 
 
 def _rows(table: MortalityTable) -> Iterator[list[object]]:
@@ -49,7 +60,12 @@ def _figures(table: MortalityTable) -> Worksheet:
         Heading(_title(name), _number_format(table, name), _WIDTHS.get(name, 16))
         for name in table.columns
     ]
-    return Worksheet("Table", headings, _rows(table), title=caption(table), filters=True)
+    title = caption(table)
+    if count := len(table.notes):
+        # First, since the end of a long caption runs off the screen.
+        notes = "note" if count == 1 else f"{count} notes"
+        title = f"Read the {notes} at the end of the Methods sheet. {title}"
+    return Worksheet("Table", headings, _rows(table), title=title, filters=True)
 
 
 def _title(column: str) -> str:

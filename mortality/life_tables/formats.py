@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from django.http import HttpResponseBase
 
 from core.downloads import csv_download
+from mortality.exports.table_files import with_notes
 from mortality.life_tables.building import COLUMNS, LOST_COLUMNS, LifeTable
 
 PARTS = LIFE_TABLE, YEARS_LOST = ("life-table", "years-lost")
@@ -20,4 +21,5 @@ def grid_of(table: LifeTable, part: str) -> tuple[Sequence[str], list[list[objec
 def part_download(table: LifeTable, part: str) -> HttpResponseBase:
     if part == LIFE_TABLE:
         table.require_rows()
-    return csv_download(f"{part}.csv", *grid_of(table, part))
+    notes = [*table.problems, *table.notes]
+    return csv_download(f"{part}.csv", *with_notes(*grid_of(table, part), notes))

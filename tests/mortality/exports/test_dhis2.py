@@ -94,6 +94,25 @@ def test_rows_skipped_on_purpose_are_counted(export):
     assert "data_element 'a09' (2)" in notes[0]
 
 
+def test_every_value_carries_the_tables_notes(export, dhis2, command, write):
+    stillborn = "year,sex,age,icd10,deaths,area\n2023,male,0 days,P95,4,N\n"
+    command("import_deaths", write(stillborn), "--source", "registry")
+    values, notes = export(MAPPING, "--push", "--completeness", "0.8")
+    assert len(values) == 2
+    assert dhis2.seen[-1][2] == values
+    for text in (" ".join(notes), *(value["comment"] for value in values)):
+        assert "Stillbirths (4)" in text
+        assert "as counted, not weighted or scaled up" in text
+
+
+def test_long_comments_make_smaller_requests(dhis2):
+    values = [{"value": str(number), "comment": "x" * 40_000} for number in range(30)]
+    Server.from_environment().push(values)
+    stored = [batch for path, _, batch in dhis2.seen if path.endswith("false")]
+    assert [value for batch in stored for value in batch] == values
+    assert max(len(json.dumps(batch)) for batch in stored) < 1_000_000
+
+
 def summary(imported, ignored, **more):
     counts = {"imported": imported, "updated": 0, "ignored": ignored}
     return {"status": "SUCCESS", "importCount": counts, **more}
