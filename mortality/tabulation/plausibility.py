@@ -100,11 +100,15 @@ def _leaving_no_trace(found: PersonYears) -> Iterator[None]:
 
 def _crowded(layout: Layout, denominators: Denominators, bands: Sequence[Age]) -> Iterator[str]:
     covered = denominators.found.ages or [Age()]
+    rough = _rough_people(denominators.found, bands)
     named: list[Stratum] = []
     for group, tally in _tallies(layout, bands).items():
         if tally.counted <= CHANCE or _is_within(group, named):
             continue
         band = group.age or Age()
+        # Adding up every area's people is slow, and needless where deaths are plainly few.
+        if tally.counted < highest_rate(band) * rough.get(group, 0) / 3:
+            continue
         if not (people := denominators.of(group, band)):
             continue
         total = sum(people.values())
@@ -118,16 +122,32 @@ def _crowded(layout: Layout, denominators: Denominators, bands: Sequence[Age]) -
             )
 
 
+def _rough_people(found: PersonYears, bands: Sequence[Age]) -> dict[Stratum, float]:
+    """By sex and age, unweighted, in the years and areas that the table divides by."""
+    sums: dict[tuple[str, Age], float] = defaultdict(float)
+    for (year, area, sex), own in found.bands.items():
+        if (year, area) in found.used:
+            for age, people in own.items():
+                sums[sex, age] += people
+    rough: dict[Stratum, float] = defaultdict(float)
+    for (sex, age), people in sums.items():
+        band = [*bands, None][band_of(age, bands)]
+        for group in {Stratum(sex=sex), Stratum(age=band), Stratum(sex=sex, age=band)}:
+            rough[group] += people
+    rough.pop(Stratum(), None)
+    return rough
+
+
 def _tallies(layout: Layout, bands: Sequence[Age]) -> dict[Stratum, _Tally]:
     """The deaths of each group, whether or not the table is split by sex and age."""
     deaths, weight = (layout.cells[name].to_numpy() for name in ("deaths", "weight"))
-    sums = (np.bincount(layout.cell_kind, deaths * weight**n, len(layout.kinds)) for n in (1, 2))
+    sums = [np.bincount(layout.cell_kind, deaths * weight**n).tolist() for n in (1, 2)]
     band_for = {age: [*bands, None][band_of(age, bands)] for age in {k[2] for k in layout.kinds}}
     strata = list(layout.index)
     kinds = [
-        ((*strata[at][:3], None if sex == UNKNOWN_SEX else sex, band_for[age]), *figures)
-        for (at, sex, age), *figures in zip(layout.kinds, *(s.tolist() for s in sums), strict=True)
-        if figures[1]
+        ((*strata[at][:3], None if sex == UNKNOWN_SEX else sex, band_for[age]), weighted, variance)
+        for (at, sex, age), weighted, variance in zip(layout.kinds, *sums, strict=True)
+        if variance
     ]
     by = {*layout.settings.by, "sex", "age"}
     groupings = [*_GROUPINGS, *[Stratum._fields] * ("age" in layout.settings.by)]
