@@ -10,11 +10,12 @@ from costing.engine.corrections import for_source
 from costing.engine.coverage import coverage_of
 from costing.engine.death_basis import DeathBasis, ages_in
 from costing.engine.source_deaths import check_year, for_study_year
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import NONE, Record, StudyInputs
 from costing.release_input import areas_covered, release_named, settings_on
 from mortality import tables
 from mortality.releases.reading import inputs_of, table_of
 from mortality.tabulation.inputs import TableInputs
+from mortality.tabulation.settings import TableSettings
 
 
 class Taken(NamedTuple):
@@ -93,10 +94,21 @@ def _under(areas: list[Area] | None, inputs: TableInputs) -> TableInputs:
 
 
 def _with_life_expectancy(actor: User | None, inputs: StudyInputs) -> StudyInputs:
-    from mortality.life_tables.tables import life_expectancies
+    from mortality.life_tables.tables import life_expectancies_with_notes
 
     name, year = inputs.settings.life_expectancy_source, inputs.settings.year
-    found = life_expectancies(actor=actor, source_name=name, year=year)
+    settings = TableSettings(source=name, year=year)
+    if name == inputs.settings.mortality_source:
+        # The deaths that shorten lives are those that the study counts, with all its corrections.
+        weighted = tables.has_usable_design(actor=actor, source_name=name)
+        completeness = 1 / inputs.settings.completeness_factor
+        settings = replace(
+            for_source(inputs, weighted=weighted),
+            prorate=() if inputs.settings.prorate == NONE else ("age", "sex"),
+            redistribute=False,
+            completeness=completeness if completeness < 1 else None,
+        )
+    found, notes = life_expectancies_with_notes(actor=actor, settings=settings)
     rows = [
         {"sex": row["sex"], "age": row["age"].label, "area_type": "", "years": row["years"]}
         for row in found
@@ -111,6 +123,5 @@ def _with_life_expectancy(actor: User | None, inputs: StudyInputs) -> StudyInput
         f"Life expectancy is that at the start of each age band in the life table of the source "
         f"{name}{f' for {year}' if year else ''}."
     )
-    return replace(
-        inputs, tables=inputs.tables | {"life_expectancy": rows}, notes=[*inputs.notes, note]
-    )
+    notes = [*inputs.notes, note, *(f"The life table notes: {each}" for each in notes)]
+    return replace(inputs, tables=inputs.tables | {"life_expectancy": rows}, notes=notes)

@@ -53,10 +53,11 @@ def warnings(study: StudyInputs, components: list[Component]) -> list[str]:
     for component in (each for each in components if each.line == SMOKING):
         ledger = component.ledger
         what = "deaths" if component.name == MORTALITY else f"{component.name} costs"
-        # Deaths that could be shared out have a warning of their own.
+        # Deaths that could be shared out have a fuller warning, which is enough if they are all.
         gaps = set(GAPS) - set(SHAREABLE) if component.name == MORTALITY else GAPS
-        if gap := ledger.amount(*gaps):
-            shown = percent(gap / (total_of(ledger.used) + ledger.amount(*Reason))).capitalize()
+        if ledger.amount(*gaps):
+            share = ledger.amount(*GAPS) / (total_of(ledger.used) + ledger.amount(*Reason))
+            shown = percent(share).capitalize()
             found.append(
                 f"{shown} of {what} lack the detail needed to match a risk, "
                 "so the figures may be too low."
@@ -91,7 +92,7 @@ def _of_lines(components: list[Component]) -> Iterator[str]:
         ledgers = [component.ledger for component in components if component.line == line]
         if ledgers and not any(ledger.used for ledger in ledgers):
             yield f"{label}: nothing in the study is of an age and cause that its risks cover."
-        elif any(ledger.amount(*GAPS) for ledger in ledgers):
+        elif any(ledger.amount(*set(GAPS) - {Reason.ILL_DEFINED}) for ledger in ledgers):
             yield f"{label}: some figures lack the detail to match a risk, so it may be low."
 
 

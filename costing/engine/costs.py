@@ -55,14 +55,16 @@ def costed(
     smoking = [component for component in components if component.line == SMOKING]
     deaths = next((each.ledger for each in smoking if each.name == MORTALITY), None)
     rows = [row for component in smoking for row in rows_of(component)]
-    result: Record = {
+    totals = totals_of(study, (component.name for component in smoking), rows)
+    unshared = _unshared(study, deaths, basis) if deaths else None
+    result = {
         "name": study.settings.name,
         "year": study.settings.year,
         "currency": study.settings.currency,
         "version": VERSION,
-        "totals": totals_of(study, (component.name for component in smoking), rows),
+        "totals": totals,
         "coverage": (given.coverage or as_supplied()) if deaths else None,
-        "unshared": _unshared(study, deaths, basis) if deaths else None,
+        "unshared": unshared,
         "uncovered_causes": uncovered_causes(deaths) if deaths else [],
         "rows": rows,
         "lines": lines_of(study, components),
@@ -74,12 +76,15 @@ def costed(
         },
         "accounts": {component.name: component.ledger.as_json() for component in smoking},
         "sample": sample.as_json() if sample else None,
-        "warnings": [*warnings(study, components), *dict.fromkeys(given.warnings)],
+        "warnings": [
+            *warnings(study, components),
+            *unshared_warning(study, unshared),
+            *dict.fromkeys(given.warnings),
+            *doubts(given, study, components, totals),
+        ],
         "assumptions": assumptions(study, components) + unused_settings(given),
         "analyses": given.analyses,
     }
-    result["warnings"] = [*unshared_warning(study, result), *result["warnings"]]
-    result["warnings"] += doubts(given, study, components, result["totals"])
     return result, study, smoking
 
 

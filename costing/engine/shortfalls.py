@@ -32,8 +32,8 @@ def unshared_shares(ledger: Ledger) -> dict[Reason, float]:
     return {reason: ledger.amount(reason) / whole for reason in SHAREABLE if ledger.amount(reason)}
 
 
-def unshared_warning(study: StudyInputs, result: Record) -> Iterator[str]:
-    if not (unshared := result["unshared"]):
+def unshared_warning(study: StudyInputs, unshared: Record | None) -> Iterator[str]:
+    if not unshared:
         return
     shares = {Reason(reason): share for reason, share in unshared["shares"].items()}
     parts = [f"{percent(share)} {SHAREABLE[reason]}" for reason, share in shares.items()]

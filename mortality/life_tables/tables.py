@@ -49,18 +49,20 @@ def life_expectancies(
     *, actor: User | None, source_name: str, year: int | None
 ) -> list[LifeExpectancy]:
     """From the source's imported life table of that year, else from its deaths and population."""
-    return life_expectancies_with_notes(actor=actor, source_name=source_name, year=year)[0]
+    settings = TableSettings(source=source_name, year=year)
+    return life_expectancies_with_notes(actor=actor, settings=settings)[0]
 
 
 def life_expectancies_with_notes(
-    *, actor: User | None, source_name: str, year: int | None
+    *, actor: User | None, settings: TableSettings
 ) -> tuple[list[LifeExpectancy], list[str]]:
     """With the notes of the death rates behind them. An imported life table has none."""
+    source_name, year = settings.source, settings.year
     require(actor, Permission.VIEW_TABLES)
     imported = LifeTableRow.objects.filter(source=find_source(source_name), year=year or 0)
     if rows := imported.order_by("sex", "age_start"):
         return [{"sex": row.sex, "age": row.age, "years": row.life_expectancy} for row in rows], []
-    table = life_table(actor=actor, settings=TableSettings(source=source_name, year=year))
+    table = life_table(actor=actor, settings=settings)
     if not table.rows:
         raise Refusal(
             f"The source {quoted(source_name)} has no imported life table for "

@@ -170,7 +170,9 @@ def test_a_doubted_figure_is_used_as_it_is():
 
 @pytest.mark.parametrize("folder", [each for each in EXAMPLES.iterdir() if each.is_dir()], ids=str)
 def test_the_examples_raise_no_warning(folder):
-    assert cost_study(read_study(folder))["warnings"] == []
+    result = cost_study(read_study(folder))
+    # One of them has ill-defined deaths, which is a limit and no slip.
+    assert len(result["warnings"]) == bool(result["unshared"])
 
 
 def test_published_life_tables_are_believed(shared):

@@ -235,18 +235,18 @@ def test_a_copy_onto_a_release_takes_the_release_s_sharing(register, run_of, run
     assert deaths_in(run.result) == pytest.approx(20)
 
 
-def test_a_study_on_one_area_s_release_says_so_and_carries_its_notes(register, run_of, client_of):
+def test_a_study_on_one_area_s_release_says_so_and_carries_its_notes(north, register, run_of, client_of):
     release(area="north")
     run = run_of("mortality_release,Deaths")
-    assert run.study.scope == run.result["coverage"]["areas"] == "North"
-    assert run.result["coverage"]["label"] == "The sample only, in North"
+    assert run.study.scope == run.result["coverage"]["areas"] == north.name
+    assert run.result["coverage"]["label"] == f"The sample only, in {north.name}"
     assert any("leave out 20 deaths not yet coded" in each for each in run.result["assumptions"])
     client = client_of(make_user("analyst"))
     for page in (reverse("costing:run", args=[run.pk]), reverse("costing:studies")):
         assert "All areas" not in client.get(page).text
 
 
-def test_a_second_release_of_the_same_name_does_not_break_a_study(register, run_of, run_jobs):
+def test_a_second_release_of_the_same_name_does_not_break_a_study(north, register, run_of, run_jobs):
     first = release(area="north")
     study = run_of("mortality_release,Deaths").study
     earlier = run_of("mortality_release,Deaths").study
@@ -260,7 +260,7 @@ def test_a_second_release_of_the_same_name_does_not_break_a_study(register, run_
             run = start_run(actor=None, study=each)
         run.refresh_from_db()
         assert run.inputs["settings"]["mortality_release"] == str(first.pk)
-        assert (deaths_in(run.result), each.scope) == (15, "North")
+        assert (deaths_in(run.result), each.scope) == (15, north.name)
 
 
 def test_a_run_queued_by_version_0_1_0_is_costed_on_the_deaths_that_it_took(register, run_of):

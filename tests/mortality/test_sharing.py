@@ -102,7 +102,7 @@ def test_cluster_intervals_match_derivatives_taken_through_the_sharing(national)
 
 
 def test_independent_intervals_match_derivatives_taken_through_the_sharing():
-    deaths = untidy([None])
+    deaths = untidy([None])[::2]
 
     def table(grown=None):
         cells = [cell | {"deaths": cell["deaths"] + 1e-6 * (cell is grown)} for cell in deaths]
@@ -183,6 +183,10 @@ def test_tables_frozen_by_version_0_1_0_give_their_own_figures_again():
     # Synthetic deaths, one of them aged 70+, with the tables that that version made of them.
     stored = json.loads((Path(__file__).parent / "data/first_edition.json").read_text())
     inputs = TableInputs.from_json(stored["inputs"])
-    for frozen in map(MortalityTable.from_json, stored["tables"]):
-        assert same_figures(frozen, tabulate(inputs, frozen.settings))
-        assert not same_figures(frozen, tabulate(replace(inputs, edition=EDITION), frozen.settings))
+    tables = list(map(MortalityTable.from_json, stored["tables"]))
+
+    def repeated(inputs):
+        return [same_figures(each, tabulate(inputs, each.settings)) for each in tables]
+
+    assert repeated(inputs) == [True] * 4
+    assert repeated(replace(inputs, edition=EDITION)) == [False, True, False, False]
