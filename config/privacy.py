@@ -66,7 +66,11 @@ FIELDS = {
     "va_field.NarrativeCheck": Classes(working="report original likeness"),
     "va_field.PulledSubmission": Classes(
         account="problem",
-        working="id connection remote_id version state interview needs_attention seen_at",
+        working="id connection remote_id version state interview needs_attention seen_at "
+        "refusal_id",
+    ),
+    "va_field.RefusedInterview": Classes(
+        statistic="external_id area year", working="id source unmatched"
     ),
     "va_field.Report": Classes(
         identity=f"{_HOUSEHOLD} other_names",
@@ -149,10 +153,13 @@ FIELDS = {
         working="id name method version job whole_programme areas created_at",
     ),
     "costing.Study": Classes(
-        statistic="inputs", staff="created_by", working="id name whole_programme created_at areas"
+        statistic="inputs",
+        staff="created_by",
+        working="id name whole_programme created_at areas release_name release_areas",
     ),
     "costing.StudyRun": Classes(
-        statistic="inputs mortality_table result", working="id study job version totals"
+        statistic="inputs mortality_table frozen_basis result",
+        working="id study job version totals",
     ),
     "core.ApiToken": Classes(
         staff="user name last_used_at",

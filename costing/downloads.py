@@ -14,14 +14,17 @@ from costing.engine.example import example_files
 from costing.engine.results import COLUMNS
 from costing.engine.study import Record, StudyInputs
 from costing.models import Study, StudyRun
-from costing.report import html_report, workbook_report
+from costing.report import coverage_text, html_report, workbook_report
 from costing.study_workbooks import inputs_workbook, template_workbook
+from mortality.exports.table_files import with_notes
 from va_field.models import Death, is_counted
 
 
 def results_csv(run: StudyRun) -> StreamingHttpResponse:
-    rows = ([row.get(column) for column in COLUMNS] for row in _result_of(run)["rows"])
-    return csv_download(_name(run, "csv"), COLUMNS, rows)
+    result = _result_of(run)
+    rows = ([row.get(column) for column in COLUMNS] for row in result["rows"])
+    notes = list(filter(None, (coverage_text(result), *result["warnings"])))
+    return csv_download(_name(run, "csv"), *with_notes(COLUMNS, rows, notes))
 
 
 def report_html(run: StudyRun) -> FileResponse:

@@ -24,6 +24,7 @@ from core.sources import ensure_source
 from core.tables import Row, Table
 from core.tables.sheets import File
 from va_field.models import Death, Interview
+from va_field.refusals import drop_refusals
 
 BATCH_SIZE = 900
 
@@ -104,6 +105,8 @@ def _import_batch(
             changes.append((case, merged))
         imported.created += not case.pk
         imported.updated += bool(case.pk and (learnt or merged.new_codes))
+    new_ids = (case.interview.death.external_id for case, _ in changes if not case.pk)
+    drop_refusals(source, [spelling for id_ in new_ids for spelling in spellings_of(id_)])
     _save_cases(changes)
     _save_histories(changes)
 

@@ -77,7 +77,7 @@ def _load(progress: Callable[[str], None]) -> None:
     progress("Freezing a release and running a cost study…")
     table = TableSettings(year=YEAR, by=("sex", "cause"), causes="who-va-2022", standard="who")
     create_release(actor=staff["analyst"], name=f"Synthetic causes of death {YEAR}", settings=table)
-    run_here(create_study(actor=staff["analyst"], files=example_files(YEAR)).job)
+    run_here(create_study(actor=staff["analyst"], files=example_files(YEAR), redistribute=True).job)
 
 
 def _districts_with_interviewers() -> dict[Area, User]:

@@ -9,11 +9,13 @@ from core.tables import NamedBytes
 from mortality.cause_lists.registry import cause_list_choices
 from mortality.exports.dhis2 import read_mapping
 from mortality.exports.orders import ANACOD, DHIS2, RECORDS, TABLE, Order
+from mortality.selection import SWITCHES
+from mortality.tables import has_usable_design
 from mortality.tabulation.settings import TableSettings
 
 MAX_MAPPING_BYTES = 2_000_000
 _OWN_FIELDS = {
-    TABLE: ("by", "level", "ages", "causes", "format"),
+    TABLE: ("by", "level", "ages", "causes", "weighted", "count_refused", "format"),
     ANACOD: ("country", "iso3"),
     DHIS2: ("by", "level", "ages", "causes", "mapping", "push"),
     RECORDS: ("level",),
@@ -37,6 +39,12 @@ class ExportForm(forms.Form):
         label="Age bands", initial="standard", help_text="standard, fit, or starts like 0,1,15,50."
     )
     causes = forms.ChoiceField(label="Cause list", choices=cause_list_choices)
+    weighted = forms.BooleanField(
+        label="Apply sampling weights, if the source has them", required=False, initial=True
+    )
+    count_refused = forms.BooleanField(
+        label=SWITCHES["count_refused"], required=False, initial=True
+    )
     format = forms.ChoiceField(
         choices=[("xlsx", "Workbook with methods"), ("csv", "CSV"), ("json", "JSON")]
     )
@@ -50,7 +58,7 @@ class ExportForm(forms.Form):
 
     def __init__(self, *args: Any, kind: str, actor: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.kind = kind
+        self.kind, self.actor = kind, actor
         names = ("source", "year", "area", *_OWN_FIELDS[kind])
         self.fields = {name: self.fields[name] for name in names}
         if not actor.can_in(Permission.SEND_TO_DHIS2, None):
@@ -68,5 +76,9 @@ class ExportForm(forms.Form):
         own: dict[str, Any] = {name: given.pop(name) for name in extras if name in given}
         if "mapping" in given:
             own["mapping"] = read_mapping(given.pop("mapping"))
+        if given.get("weighted"):
+            given["weighted"] = has_usable_design(
+                actor=self.actor, source_name=given["source"], area_code=given["area"]
+            )
         query = {name: str(value) for name, value in given.items() if value is not None}
         return Order(kind=self.kind, settings=TableSettings.from_query(query), **own)

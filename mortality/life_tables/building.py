@@ -80,6 +80,11 @@ def build(tabulate: Tabulate, settings: TableSettings, against: str) -> LifeTabl
             "not for a cluster's bands being high or low together, and may be too narrow."
         )
     lost, left_out = _years_lost(by_cause, lines, against)
+    if (uncoded := by_cause.totals["uncoded"]) and "cause" not in settings.prorate:
+        notes.append(
+            f"Each cause's years of life lost lack its share of {deaths_text(uncoded)} not yet "
+            "coded."
+        )
     if left_out:
         notes.append(
             f"Years of life lost leave out {deaths_text(left_out)} with no usable age or no "

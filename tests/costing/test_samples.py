@@ -235,7 +235,9 @@ def test_a_copy_onto_a_release_takes_the_release_s_sharing(register, run_of, run
     assert deaths_in(run.result) == pytest.approx(20)
 
 
-def test_a_study_on_one_area_s_release_says_so_and_carries_its_notes(north, register, run_of, client_of):
+def test_a_study_on_one_area_s_release_says_so_and_carries_its_notes(
+    north, register, run_of, client_of
+):
     release(area="north")
     run = run_of("mortality_release,Deaths")
     assert run.study.scope == run.result["coverage"]["areas"] == north.name
@@ -246,7 +248,9 @@ def test_a_study_on_one_area_s_release_says_so_and_carries_its_notes(north, regi
         assert "All areas" not in client.get(page).text
 
 
-def test_a_second_release_of_the_same_name_does_not_break_a_study(north, register, run_of, run_jobs):
+def test_a_second_release_of_the_same_name_does_not_break_a_study(
+    north, register, run_of, run_jobs
+):
     first = release(area="north")
     study = run_of("mortality_release,Deaths").study
     earlier = run_of("mortality_release,Deaths").study

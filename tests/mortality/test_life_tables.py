@@ -158,7 +158,9 @@ def test_a_population_in_thousands_is_given_as_the_reason_once(load):
 
 def test_a_study_can_see_the_notes_of_the_death_rates(load):
     load(DEATHS + "2020,male,unknown,I21,10\n")
-    rows, notes = life_expectancies_with_notes(actor=None, settings=TableSettings(source="s", year=2020))
+    rows, notes = life_expectancies_with_notes(
+        actor=None, settings=TableSettings(source="s", year=2020)
+    )
     assert rows == life_expectancies(actor=None, source_name="s", year=2020)
     assert any("10 deaths of unknown age" in note for note in notes)
     assert not any("Years of life lost" in note for note in notes)
