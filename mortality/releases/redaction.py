@@ -37,7 +37,7 @@ _LABELS = (
     # A word, with any digits inside it: K7, R95-R99, C34.1.
     r"ICD-10|[A-Z]\d\d\.\d\b|[^\W\d]\w*",
 )
-_BEFORE_NAMES = r"\b(?:[Aa]reas?|[Cc]lusters?|source|table of|recorded in|fits|too wide):? "
+_BEFORE_NAMES = r"\b(?:[Aa]reas?|[Cc]lusters?|design|source|table of|recorded in|fits|too wide):? "
 _DEATHS = re.compile(
     rf"(?<![\w-])({_NUMBER} of (?:the )?)?({_NUMBER}) deaths?\b( (?:is|was|has)\b)?"
 )

@@ -74,8 +74,8 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
     if form.is_valid():
         require(request.user, Permission.PUBLISH_RELEASES)
         with refusals_shown_on(form):
-            if warning and not release.is_public and request.POST.get("warned") != warned:
-                raise Refusal("Nothing has been published yet. Read the warning first.")
+            if warning and request.POST.get("warned") != warned:
+                raise Refusal("Nothing was changed. Read the warning before you publish.")
             publishing.publish(actor=request.user, release=release, **form.cleaned_data)
             messages.success(request, "Published. Anyone with its address can read it.")
             return redirect(release)
