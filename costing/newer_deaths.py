@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from math import isclose
+from math import fsum, isclose
 
 from core.ages import STANDARD_BANDS, parse_age
 from core.errors import Refusal
@@ -59,4 +59,4 @@ def _by_cell(table: list[Record]) -> dict[tuple, float]:
 
 
 def _count(table: list[Record]) -> float:
-    return sum(float(row.get("sample_deaths", row["deaths"])) for row in table)
+    return fsum(row["sample_deaths" if "sample_deaths" in row else "deaths"] for row in table)

@@ -32,7 +32,7 @@ class Figure(NamedTuple):
     """
 
     cells: Matrix
-    ratios: Matrix | None = None
+    ratios: Matrix
     wholes: Matrix | None = None
     people: Matrix | None = None
 
@@ -80,10 +80,12 @@ class Influence:
         totals = member @ direct + member @ indirect @ self.totals
         return replace(
             self,
-            cells=sparse.hstack([held @ self.cells, moved], "csr"),
-            direct=sparse.vstack([self.direct, per_whole @ direct], "csr"),
-            indirect=sparse.bmat([[self.indirect, None], [per_whole @ indirect, by_total]], "csr"),
-            totals=sparse.vstack([self.totals, totals], "csr"),
+            cells=sparse.hstack([held @ self.cells, moved], format="csr"),
+            direct=sparse.vstack([self.direct, per_whole @ direct], format="csr"),
+            indirect=sparse.bmat(
+                [[self.indirect, None], [per_whole @ indirect, by_total]], format="csr"
+            ),
+            totals=sparse.vstack([self.totals, totals], format="csr"),
         )
 
     def between_clusters(self, figure: Figure, survey: Survey) -> Figures:
@@ -126,8 +128,8 @@ class Influence:
             wholes = own @ direct + own @ self.indirect @ totals
         ratios = -(rows @ self.indirect)
         if wholes is not None:
-            ratios = sparse.hstack([ratios, figure.ratios], "csr")
-            totals = sparse.vstack([totals, wholes], "csr")
+            ratios = sparse.hstack([ratios, figure.ratios], format="csr")
+            totals = sparse.vstack([totals, wholes], format="csr")
         variance = np.zeros(rows.shape[0])
         step = max(SCORES_AT_ONCE // max(member.shape[1], 1), LEAST_GROUPS)
         for start in range(0, len(variance), step):

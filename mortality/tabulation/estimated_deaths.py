@@ -218,7 +218,7 @@ def _without_clusters(deaths: Deaths) -> Deaths:
     """The influence remembers the clusters, so sharing need not repeat itself for each of them."""
     assert deaths.influence
     cells = deaths.cells.assign(cluster=np.minimum(deaths.cells["cluster"], 0))
-    into, _ = numbered(cells, [name for name in cells if name not in ("weight", "deaths")])
+    into, _ = numbered(cells, list(cells.columns.drop(["weight", "deaths"])))
     weight, counted = cells["weight"].to_numpy(), cells["deaths"].to_numpy()
     sums = np.bincount(into, counted)
     mean = np.bincount(into, weight * counted) * inverse(sums)

@@ -109,20 +109,16 @@ def _shared(deaths: Deaths, name: str) -> Deaths:
     moving, into = _merged(cells[unknown].drop(columns=rule.columns))
     parts, shares, models = _parts(moving, cells.assign(cell=range(len(cells)))[usable], rule)
 
-    def of(frame: pd.DataFrame, *columns: str) -> list[Figures]:
-        return [frame[column].to_numpy() for column in columns]
-
-    kept, (whole, share, source, share_at) = (
-        np.flatnonzero(~unknown),
-        of(parts, "deaths", "share", "source", "share_at"),
-    )
+    kept = np.flatnonzero(~unknown)
+    whole, share, source, share_at = parts[["deaths", "share", "source", "share_at"]].to_numpy().T
+    weight, behind, model = models[["weight", "share_at", "cell"]].to_numpy().T
     size, new = len(kept) + len(parts), len(kept) + np.arange(len(parts))
     sources = matrix(np.ones(len(into)), into, np.flatnonzero(unknown), (len(moving), len(cells)))
     influence = deaths.influence.shared(
         held=matrix(np.ones(len(kept)), np.arange(len(kept)), kept, (size, len(cells)))
         + matrix(share, new, source, (size, len(moving))) @ sources,
         moved=matrix(whole, new, share_at, (size, len(shares))),
-        models=matrix(*of(models, "weight", "share_at", "cell"), (len(shares), len(cells))),
+        models=matrix(weight, behind, model, (len(shares), len(cells))),
         group=shares["group"].to_numpy(),
         amounts=shares["amount"].to_numpy(),
     )
@@ -159,7 +155,7 @@ def _parts(
         shares_so_far, groups_so_far = shares_so_far + len(shares), groups_so_far + groups.ngroups
         if (moving := moving[sizes.isna().to_numpy()]).empty:
             break
-    parts, shares, needed = map(pd.concat, zip(*found, strict=True))
+    parts, shares, needed = (pd.concat(list(frames)) for frames in zip(*found, strict=True))
     return parts, shares, needed
 
 

@@ -11,9 +11,9 @@ from scipy.special import gammaincinv, ndtri, stdtrit
 from costing.engine.attribution import Component
 from costing.engine.cells import MORTALITY
 from costing.engine.study import StudyInputs
-from costing.engine.uncertainty.arrays import Values
 from costing.engine.uncertainty.terms import amounts_of, band_finder
 from mortality.statistics.influence import matrix
+from mortality.statistics.intervals import Figures
 
 if TYPE_CHECKING:
     from mortality.tabulation.estimated_deaths import EstimatedDeaths
@@ -31,7 +31,7 @@ class SamplingError:
     error: float
     freedom: float
 
-    def moved(self, total: Values, probability: Values) -> Values:
+    def moved(self, total: Figures, probability: Figures) -> Figures:
         """A total that other inputs gave, with the deaths at this quantile of their error."""
         if not self.error:
             return total
@@ -58,7 +58,8 @@ def sampling_errors(
     if not entries:
         return {}
     rows = len(estimate.rows)
-    parts = matrix(*np.array(entries).T, (len(keys), rows))
+    amount, key, row = np.array(entries).T
+    parts = matrix(amount, key, row, (len(keys), rows))
     values = parts.sum(axis=1)
 
     band_of, bands = band_finder(study), defaultdict(list)
