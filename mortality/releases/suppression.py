@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, cast
 from core.errors import Refusal
 from mortality.releases.hiding import Hiding, choose_hidden, is_small
 from mortality.releases.redaction import without_counts, without_figures
+from mortality.statistics.plausibility import CASES
 from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.result import MortalityTable, Row, Totals
 from mortality.tabulation.settings import FROM_FRACTIONS, TableSettings
@@ -289,7 +290,8 @@ def _without_comparisons(
             # Each age in a list stands for at least one death.
             if len(table.straddling) > 1:
                 note = re.sub("ages .* straddle", "several ages straddle", note)
-        yield note
+        # A doubt's cases are rows with many deaths for their people, and may be hidden ones.
+        yield note.partition(CASES)[0] if hides_rows else note
 
 
 def _explanation(threshold: int) -> str:

@@ -52,6 +52,8 @@ class Influence:
     totals: Matrix
     recorded: Figures
     cluster: Figures
+    # How many of the last columns of `cells` are shares.
+    shares: int = 0
 
     @classmethod
     def of_recorded(cls, deaths: Figures, cluster: Figures) -> Self:
@@ -62,6 +64,16 @@ class Influence:
     def summed(self, into: Matrix) -> Self:
         """For new cells, each a row of multiples of the present ones."""
         return replace(self, cells=into @ self.cells)
+
+    def pooled(self, into: Matrix) -> Self:
+        """As `summed`, before any sharing, where each new cell holds many units.
+
+        They become totals, so that what follows from one need not list all its units again.
+        """
+        same = diagonal(np.ones(into.shape[0]))
+        direct = sparse.csr_array((into.shape[0], len(self.recorded)))
+        totals = into @ self.cells @ self.direct
+        return replace(self, cells=same, direct=direct, indirect=same, totals=totals)
 
     def shared(
         self, held: Matrix, moved: Matrix, models: Matrix, group: Figures, amounts: Figures
@@ -86,6 +98,7 @@ class Influence:
                 [[self.indirect, None], [per_whole @ indirect, by_total]], format="csr"
             ),
             totals=sparse.vstack([self.totals, totals], format="csr"),
+            shares=self.shares + len(group),
         )
 
     def between_clusters(self, figure: Figure, survey: Survey) -> Figures:
@@ -114,8 +127,9 @@ class Influence:
         )
 
     def _with_shares_held(self) -> Self:
-        plain = self.of_recorded(self.recorded, self.cluster)
-        return replace(plain, cells=self.cells[:, : len(self.recorded)])
+        held = slice(self.cells.shape[1] - self.shares)
+        cells, direct, indirect = self.cells[:, held], self.direct[held], self.indirect[held]
+        return replace(self, cells=cells, direct=direct, indirect=indirect, shares=0)
 
     def _variance(
         self, figure: Figure, member: Matrix, of_scores: Callable[..., Figures]

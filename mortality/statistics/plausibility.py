@@ -18,6 +18,7 @@ HIGHEST_RATES = ((95, 1.5), (80, 0.6), (60, 0.3), (0, 0.15))
 HIGHEST_INFANT_RISK = 0.4
 # Standard deviations of a count by which chance may take it past its limit.
 CHANCE = 4
+CASES = " See "
 # Chance no longer explains more deaths than people, once there are this many.
 MANY_DEATHS = 10
 # WHO's standard life table leads to age 92 from birth, and leaves 10.7 years at 85.
@@ -79,7 +80,7 @@ def life_expectancy_doubt(origin: str, how: str, advice: str, cases: Iterable[st
 
 def doubt(finding: str, advice: str, cases: Iterable[str]) -> str:
     """One line for like problems. Their figures come last, in a sentence a release can drop."""
-    return f"{finding} {advice} See {listed(cases, '; ')}."
+    return f"{finding} {advice}{CASES}{listed(cases, '; ')}."
 
 
 def figure_text(figure: float) -> str:

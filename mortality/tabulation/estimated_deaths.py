@@ -226,7 +226,7 @@ def _without_clusters(deaths: Deaths) -> Deaths:
     relative = matrix(
         weight * inverse(mean)[into], into, np.arange(len(into)), (len(sums), len(into))
     )
-    return replace(deaths, cells=firsts, influence=deaths.influence.summed(relative))
+    return replace(deaths, cells=firsts, influence=deaths.influence.pooled(relative))
 
 
 def _numbers(known: list[Any], values: Sequence[Any]) -> Figures:
