@@ -1,7 +1,7 @@
 """The step from final causes and imported counts to the cells that tables and studies read."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +21,7 @@ from django.db.models import (
     When,
 )
 from django.db.models.expressions import RawSQL
-from django.db.models.functions import ExtractMonth, Left, Substr
+from django.db.models.functions import Cast, ExtractMonth, Left, Substr
 from django.utils import timezone
 
 from coding.final_causes import with_final_causes
@@ -44,6 +44,11 @@ _KEYS = ["icd10", "age_key", "sex", "year", "area_id", "stillbirth"]
 _SUMS = ["age_start", "age_end", "deaths"]
 
 YearAndArea = tuple[int | None, AreaId]
+
+
+class _Strung(models.Aggregate):
+    template = "GROUP_CONCAT(%(expressions)s, '')"
+    output_field = models.TextField()
 
 
 @dataclass(frozen=True)
@@ -116,18 +121,28 @@ def years_covered(source: Source) -> set[int]:
 def deaths_by_month(wanted: Q, surveillance: Surveillance) -> list[Months]:
     """Each year and area that sent anything. Imported counts have no month."""
     deaths = Death.objects.filter(wanted, is_counted(), stillbirth=False)
-    # SQLite would call Python for each death's ExtractMonth.
-    sqlite = connection.vendor == "sqlite"
-    month = Substr("date_of_death", 6, 2) if sqlite else ExtractMonth("date_of_death")
-    dated = deaths.values("year", "area_id", month=month).annotate(n=Count("*")).order_by()
     imported = DeathCount.objects.filter(wanted).values_list("year", "area_id")
     counts: dict[YearAndArea, list[float]] = defaultdict(lambda: [0] * 13)
-    for year, area, number, count in _raw_rows(dated):
-        counts[year, area][int(number or 0)] += count
+    for year, area, month, count in _counted_by_month(deaths):
+        counts[year, area][month or 0] += count
     for year, area, count in imported.annotate(Sum("deaths")).order_by():
         counts[year, area][0] += count
     outside = _outside(deaths, counts, surveillance) if surveillance.recorded else {}
     return [Months(*at, counts[at], outside.get(at, 0)) for at in sorted(counts, key=_in_order)]
+
+
+def _counted_by_month(deaths: QuerySet[Death]) -> Iterator[tuple[Any, ...]]:
+    places = deaths.values("year", "area_id").order_by()
+    if connection.vendor != "sqlite":
+        months = places.annotate(month=Cast(ExtractMonth("date_of_death"), models.IntegerField()))
+        yield from _raw_rows(months.annotate(count=Count("*")))
+        return
+    # SQLite would call Python for each ExtractMonth, and sort every death to group by it. Strung
+    # together as "-01-01-03", the months come straight from the index in half the time.
+    strung = _Strung(Substr("date_of_death", 5, 3))
+    for year, area, text, count in _raw_rows(places.annotate(text=strung, count=Count("*"))):
+        dated = [(text or "").count(f"-{month:02}") for month in range(1, 13)]
+        yield from ((year, area, *each) for each in enumerate([count - sum(dated), *dated]))
 
 
 def _outside(

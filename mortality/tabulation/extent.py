@@ -164,7 +164,7 @@ class Extent:
         ]
         clusters = {cluster.area for cluster in self.inputs.design}
         units_of: dict[AreaId, Sequence[int]] = {}
-        peer_group = {}
+        peer_group: dict[int, int] = {}
         for area in {row.area for row in months}:
             line = [at for at in (area, *tree.above(area)) if at]
             peer_group |= {

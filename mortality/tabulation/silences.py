@@ -243,7 +243,7 @@ def _stand_out(series: Sequence[_Series], level: float) -> Iterator[Silence]:
     limits = level * np.arange(1, len(ranked) + 1) / max(len(ranked), 1)
     limit = limits[ranked <= limits].max(initial=-1)
     for each, own in zip(series, chances, strict=True):
-        for row in np.flatnonzero(own <= limit):
+        for row in np.flatnonzero(own <= limit).tolist():
             months = np.flatnonzero(each.quiet_months(row, limit)) + 1
             yield Silence(each.year, each.areas[row], tuple(months.tolist()))
 

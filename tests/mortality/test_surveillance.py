@@ -155,6 +155,14 @@ def test_deaths_outside_the_periods_stay_and_are_told_of_to_the_day(load):
     assert noted(table(), "includes 2 deaths dated outside the periods")
 
 
+def test_deaths_are_counted_by_month_with_the_undated_apart(load, areas):
+    deaths = die("A", [1, 1, 10, 11, 12, 12])
+    Death.objects.filter(pk=deaths[-1].pk).update(date_of_death=None)
+    load("deaths", "A,5")
+    (row,) = gather(actor=None, settings=TableSettings()).months
+    assert row == (2024, areas["A"].pk, [1 + 5, 2, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1], 0)
+
+
 def test_a_cluster_may_fall_silent_within_a_recorded_period(load):
     die("A", [1, 2], each=9)
     die("B", range(1, 10), each=9)
