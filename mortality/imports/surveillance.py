@@ -129,7 +129,7 @@ def _blank_notes(table: Table) -> Iterator[str]:
     if "area" not in table.present:
         yield f"The file has no column area, so its periods are those of {WHOLE_SOURCE}."
     elif blank := [row.number for row in table.rows if row["area"] is None]:
-        yield f"Rows with no area hold for every area that has no periods: {listed(blank)}."
+        yield f"A row with no area (row {listed(blank)}) holds for every area that has no periods."
     if "end" not in table.present:
         yield "The file has no column end, so its periods are taken to be still going on."
 

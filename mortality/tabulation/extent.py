@@ -9,7 +9,7 @@ from itertools import groupby
 from core.errors import listed
 from mortality.tabulation.area_tree import AreaId
 from mortality.tabulation.inputs import Months, Placed, TableInputs, Tally, widest
-from mortality.tabulation.periods import Span, Surveillance, span_text
+from mortality.tabulation.periods import Surveillance, span_text
 from mortality.tabulation.silences import Calendar, Silence
 from mortality.tabulation.wording import deaths_text
 
@@ -38,12 +38,12 @@ class Extent:
         return [row for row in rows if row.area in self.areas]
 
     @cached_property
-    def shortened(self) -> dict[AreaId, tuple[Span, ...]]:
-        """The areas that were under surveillance for less than the table's years, and when."""
+    def shortened(self) -> set[AreaId]:
+        """The areas that were under surveillance for less than the table's years."""
         recorded = self.surveillance.recorded
         tops = [None] if None in self.areas else widest(filter(None, self.areas), self.tree)
         return {
-            area: self.surveillance.in_years(area, self.years)
+            area
             for area in {*tops, *(self.areas & recorded.keys())}
             if any(self.surveillance.share(area, year) < 1 for year in self.years)
         }
@@ -105,8 +105,10 @@ class Extent:
         if not self.shortened:
             return
         alike = defaultdict(list)
-        for area, spans in self.shortened.items():
-            alike[spans].append(area)
+        for area in self.shortened | (self.areas & self.surveillance.recorded.keys()):
+            # An area of whole years is named only as the exception to one that holds it.
+            if not self.shortened.isdisjoint([area, *self.tree.above(area)]):
+                alike[self.surveillance.in_years(area, self.years)].append(area)
         parts = [
             f"{self._names(areas)} {' and '.join(map(span_text, spans)) or 'at no time'}"
             for spans, areas in sorted(alike.items())

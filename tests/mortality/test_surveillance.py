@@ -103,6 +103,8 @@ def test_the_nearest_periods_hold_and_an_area_with_none_counts_whole_years(load)
     assert noted(table(), "Other areas count whole years")
     assert noted(table(area="A"), "Area A from 1 January to 31 January 2024")
     assert not noted(table(area_type="rural"), "surveillance")
+    load("surveillance", "A,2020-01-01,")
+    assert noted(table(), "Area A from 1 January to 31 December 2024")
 
 
 def test_whole_years_of_surveillance_need_no_note(load):
