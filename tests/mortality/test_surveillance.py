@@ -103,6 +103,8 @@ def test_the_nearest_periods_hold_and_an_area_with_none_counts_whole_years(load)
     assert noted(table(), "Other areas count whole years")
     assert noted(table(area="A"), "Area A from 1 January to 31 January 2024")
     assert not noted(table(area_type="rural"), "surveillance")
+    load("surveillance", "A,2020-01-01,")
+    assert noted(table(), "Area A from 1 January to 31 December 2024")
 
 
 def test_whole_years_of_surveillance_need_no_note(load):
@@ -153,6 +155,14 @@ def test_deaths_outside_the_periods_stay_and_are_told_of_to_the_day(load):
     load("surveillance", "A,2024-01-16,2024-03-15")
     assert table().totals["deaths"] == 4
     assert noted(table(), "includes 2 deaths dated outside the periods")
+
+
+def test_deaths_are_counted_by_month_with_the_undated_apart(load, areas):
+    deaths = die("A", [1, 1, 10, 11, 12, 12])
+    Death.objects.filter(pk=deaths[-1].pk).update(date_of_death=None)
+    load("deaths", "A,5")
+    (row,) = gather(actor=None, settings=TableSettings()).months
+    assert row == (2024, areas["A"].pk, [1 + 5, 2, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1], 0)
 
 
 def test_a_cluster_may_fall_silent_within_a_recorded_period(load):
