@@ -19,6 +19,7 @@ from core.roles import Permission
 from mortality.cause_lists.registry import find_cause_list
 from mortality.explorer.figures import TOPICS, Figure, cause_label, figure_of, settings_for
 from mortality.exports.table_files import with_notes
+from mortality.selection import portal_settings
 from mortality.tables import mortality_table
 from mortality.tabulation.settings import TableSettings
 
@@ -73,7 +74,7 @@ def chart_download(request: SignedInRequest, topic: str, extension: str) -> Http
 def _figure(request: SignedInRequest, name: str) -> Figure:
     if name not in TOPICS:
         raise Http404(f"The charts are {listed(TOPICS)}.")
-    settings = settings_for(TOPICS[name], TableSettings.from_query(request.GET))
+    settings = settings_for(TOPICS[name], portal_settings(request.GET, actor=request.user))
     table = mortality_table(actor=request.user, settings=settings)
     return figure_of(
         TOPICS[name], table, place=_place(request.user, settings), cause=_cause(settings)

@@ -15,15 +15,14 @@ from mortality.cause_lists.registry import cause_list_choices
 from mortality.life_tables.building import OWN, WHO
 from mortality.life_tables.formats import part_download
 from mortality.life_tables.tables import life_table
-from mortality.selection import SelectionForm
-from mortality.tabulation.settings import TableSettings
+from mortality.selection import EstimateForm, portal_settings
 from va_field.figures import current_figures
 
 TEMPLATE = "mortality/life_tables/page.html"
 CAUSES_A_PAGE = 25
 
 
-class LifeTableForm(SelectionForm):
+class LifeTableForm(EstimateForm):
     causes = forms.CharField(label="Cause list", widget=forms.Select)
     against = forms.ChoiceField(
         label="Years lost against", choices=[(WHO, "WHO standard"), (OWN, "This life table")]
@@ -50,7 +49,7 @@ def life_table_page(request: SignedInRequest, part: str | None = None) -> HttpRe
         compute = partial(
             life_table,
             actor=request.user,
-            settings=TableSettings.from_query(request.GET),
+            settings=portal_settings(request.GET, actor=request.user),
             against=request.GET.get("against") or WHO,
         )
         if part:

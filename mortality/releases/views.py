@@ -18,6 +18,7 @@ from mortality.releases import freezing, publishing, reading, showing
 from mortality.releases.comparing import compare
 from mortality.releases.downloads import FORMATS, release_download
 from mortality.releases.forms import PublishForm, ReleaseForm
+from mortality.selection import portal_settings
 from mortality.tables import mortality_table
 from mortality.tabulation import formats
 from mortality.tabulation.result import MortalityTable
@@ -40,7 +41,7 @@ def releases(request: SignedInRequest) -> HttpResponseBase:
 @analysts
 @page_with_form
 def new_release(request: SignedInRequest) -> HttpResponseBase:
-    settings = TableSettings.from_query(request.GET)
+    settings = portal_settings(request.GET, actor=request.user)
     form = ReleaseForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_shown_on(form):

@@ -64,6 +64,21 @@ def test_a_change_of_source_or_area_takes_the_default_that_fits(analyst, query, 
     assert downloaded(analyst, query)["settings"]["weighted"] is weighted
 
 
+@pytest.mark.parametrize("path", ["life-table/", "releases/new/", "charts/causes/"])
+def test_other_pages_share_the_defaults(analyst, path):
+    def says(query):
+        page = analyst.get(f"/mortality/{path}?{query}").text
+        return "these figures are unweighted" in page, "which counts and rates lack" in page
+
+    assert says("") == (False, False)
+    assert says("weighted=false&count_refused=false") == (True, True)
+
+
+def test_a_life_tables_form_sends_a_cleared_box_as_a_choice(analyst):
+    page = analyst.get("/mortality/life-table/").text
+    assert page.index('name="weighted" value="false"') < page.index('name="weighted" value="true"')
+
+
 def test_weights_asked_of_a_source_with_no_design_are_refused(analyst):
     response = analyst.get("/mortality/?source=registry&weighted=true")
     assert (response.status_code, "has no sample design" in response.text) == (400, True)
