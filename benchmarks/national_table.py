@@ -75,6 +75,7 @@ def record_deaths(deaths: int) -> None:
 
 def main(deaths: int) -> None:
     start_django()
+    from core.ages import END_OF_LIFE
     from mortality.tables import mortality_table
     from mortality.tabulation.settings import TableSettings
 
@@ -96,6 +97,16 @@ def main(deaths: int) -> None:
     tables, bares = zip(*((seconds(table), seconds(bare)) for _ in range(5)), strict=True)
     report("National table", median(tables), "a bare GROUP BY", median(bares))
     print(f"Peak memory of the process: {peak:,.0f} MB")
+
+    # One death in seven not yet coded, one in eight ill-defined and one in 33 of unknown age.
+    cursor.execute("UPDATE coding_case SET final_code = 'R99' WHERE id % 8 = 0")
+    cursor.execute("DELETE FROM coding_case WHERE id % 7 = 0")
+    cursor.execute(
+        f"UPDATE va_field_death SET age_start = 0, age_end = {END_OF_LIFE} WHERE id % 33 = 0"
+    )
+    shared = TableSettings(standard="who", prorate=("age", "cause"), redistribute=True)
+    with_sharing = partial(mortality_table, actor=None, settings=shared)
+    report("With deaths shared out", seconds(with_sharing), "the same without", seconds(table))
 
 
 if __name__ == "__main__":

@@ -143,6 +143,7 @@ FIELDS = {
         working="id name publisher source year version checksum created_at areas",
     ),
     "mortality.SampledArea": Classes(working="id source area weight stratum"),
+    "mortality.SurveillancePeriod": Classes(working="id source area start end"),
     "mortality.Upload": Classes(statistic="file", staff="uploaded_by", working=f"{_UPLOAD} kind"),
     "mortality.UploadedCauseList": Classes(
         staff="uploaded_by", working="id key name title citation entries uploaded_at"

@@ -48,13 +48,16 @@ def unused_settings(given: StudyInputs) -> list[str]:
     return found
 
 
-def warnings(study: StudyInputs, components: list[Component]) -> list[str]:
+def warnings(
+    study: StudyInputs, components: list[Component], *, unshared_told: bool = False
+) -> list[str]:
+    """With `unshared_told`, deaths that could be shared out have a fuller warning elsewhere."""
     found = [*_of_lines(components), *_of_fractions_table(study, components)]
     for component in (each for each in components if each.line == SMOKING):
         ledger = component.ledger
         what = "deaths" if component.name == MORTALITY else f"{component.name} costs"
-        # Deaths that could be shared out have a fuller warning, which is enough if they are all.
-        gaps = set(GAPS) - set(SHAREABLE) if component.name == MORTALITY else GAPS
+        told = SHAREABLE if unshared_told and component.name == MORTALITY else ()
+        gaps = set(GAPS) - set(told)
         if ledger.amount(*gaps):
             share = ledger.amount(*GAPS) / (total_of(ledger.used) + ledger.amount(*Reason))
             shown = percent(share).capitalize()

@@ -77,7 +77,7 @@ def costed(
         "accounts": {component.name: component.ledger.as_json() for component in smoking},
         "sample": sample.as_json() if sample else None,
         "warnings": [
-            *warnings(study, components),
+            *warnings(study, components, unshared_told=True),
             *unshared_warning(study, unshared),
             *dict.fromkeys(given.warnings),
             *doubts(given, study, components, totals),

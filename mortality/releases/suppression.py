@@ -47,7 +47,8 @@ _WITHHELD = {
     ),
     "straddling": (
         "Rates are withheld where the straddling deaths may be too many for the row, and beside "
-        "a suppressed row of unknown age."
+        "a suppressed row of unknown age. Standardised rates may leave such deaths out, or merge "
+        "bands to fit them."
     ),
     "unknowns": (
         "Rates are withheld, because they would leave out deaths of unknown age, sex, place or "
@@ -283,7 +284,9 @@ def _without_comparisons(
             ("Rates are withheld", "Rates leave out", "A row in which most")
         ):
             continue
-        if withheld["straddling"] and note.startswith("Rates are withheld at ages"):
+        if withheld["straddling"] and note.startswith(
+            ("Rates are withheld at ages", "To fit the deaths", "Standardised rates leave out")
+        ):
             continue
         if hides_rows and note.startswith("Deaths recorded at ages"):
             note = re.sub(r"(?<=under age unknown\.) .*", "", note)

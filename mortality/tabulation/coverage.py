@@ -27,6 +27,7 @@ def coverage_notes(found: PersonYears, death_ages: Iterable[Age]) -> Iterator[st
             "of its own."
         )
     if found.used:
+        yield from silent_area_notes(found)
         yield from _area_notes(found)
         yield from _age_notes(found, [age for age in death_ages if age.known])
         given = {sex for _, _, sex in found.bands}
@@ -47,7 +48,8 @@ def gap_names(found: PersonYears) -> Iterator[str]:
         yield f"{place}, ages {ages}" if missing else place
 
 
-def _area_notes(found: PersonYears) -> Iterator[str]:
+def silent_area_notes(found: PersonYears) -> Iterator[str]:
+    """Of the areas whose population has been used."""
     tree, recorded = found.tree, found.death_places
     reached = {(year, each) for year, area in recorded for each in tree.with_those_above([area])}
 
@@ -67,6 +69,10 @@ def _area_notes(found: PersonYears) -> Iterator[str]:
             "are in the denominator. If the source does not cover them, the rates are too low: "
             "choose an area that it covers."
         )
+
+
+def _area_notes(found: PersonYears) -> Iterator[str]:
+    tree, recorded = found.tree, found.death_places
     unplaced = {year for year, area in found.used if area is None}
     if areas := {area for year, area in recorded if year in unplaced and area is not None}:
         yield (

@@ -13,6 +13,7 @@ from mortality.statistics.influence import Matrix, inverse, matrix
 from mortality.statistics.intervals import Figures
 from mortality.statistics.survey import NO_ERROR, Survey
 from mortality.tabulation.banding import age_edges
+from mortality.tabulation.coverage import silent_area_notes
 from mortality.tabulation.deaths import DETAILS, Deaths, numbered
 from mortality.tabulation.estimation import Estimation
 from mortality.tabulation.estimator import Scaling
@@ -23,6 +24,7 @@ from mortality.tabulation.plausibility import population_doubts
 from mortality.tabulation.selection import selection_notes
 from mortality.tabulation.settings import FROM_RATES, TableSettings
 from mortality.tabulation.sharing import merged
+from mortality.tabulation.strata import Stratum
 from mortality.tabulation.wording import deaths_text
 
 Record = dict[str, Any]
@@ -91,6 +93,9 @@ class EstimatedDeaths(Estimation):
             *self.sharing_notes,
         ]
         if inputs.population:
+            # Looking the whole population up marks the areas that it is of.
+            self.rates.denominators.of(Stratum(), Age())
+            doubts += silent_area_notes(self.rates.person_years)
             doubts += population_doubts(self.layout, self.rates.denominators, self.rates.fitted)
         if self.national:
             self.national.explain(self.estimator)

@@ -12,6 +12,7 @@ from django.core.management import CommandError
 from django.urls import reverse
 
 from benchmarks.sample_study import trials
+from core.sources import find_source
 from core.tables import NamedBytes
 from costing.engine.problems import StudyRefusal
 from costing.engine.reading import read_study
@@ -24,6 +25,7 @@ from mortality.releases.freezing import create_release
 from mortality.tabulation.settings import TableSettings
 from tests.costing.studies import cost, died, files, left_out, problems, with_set
 from tests.factories import make_user
+from va_field.models import RefusedInterview
 
 CORRECTED = "--weighted --completeness 0.8 --prorate age,cause --redistribute --ages 0,35,50,65"
 # Of 100 deaths, 60 have a cause, and half of those are of lung cancer, whose SAF is one half.
@@ -176,6 +178,32 @@ def test_what_is_left_unshared_is_given_with_the_headline_it_would_make(
     assert deaths_in(result) == pytest.approx(deaths)
     assert result["unshared"]["shares"] == pytest.approx(shares)
     assert "attributable deaths would be 25.0." in result["warnings"][0]
+
+
+def test_a_populated_area_that_sent_nothing_is_named(register, south, command, write, run_of):
+    people = "year,sex,age,population,area\n2020,male,50-54,9000,north\n2020,male,50-54,9000,south"
+    command("import_population", write(people), "--source", "register")
+    [warning] = run_of("mortality_source,register|redistribute,yes").result["warnings"]
+    assert warning.startswith(f"No deaths are recorded in {south.name} (2020)")
+
+
+def test_refused_interviews_count_in_a_study_unless_it_says_not(register, north, run_of):
+    RefusedInterview.objects.bulk_create(
+        RefusedInterview(source=find_source("register"), area=north, external_id=n, year=2020)
+        for n in range(20)
+    )
+    settings = "mortality_source,register|redistribute,yes"
+    assert deaths_in(run_of(settings).result) == pytest.approx(25 * 120 / 100)
+    without = run_of(f"{settings}|count_refused,no").result
+    assert deaths_in(without) == pytest.approx(25)
+    assert "20 deaths with no other record" in without["warnings"][0]
+
+
+def test_a_study_of_half_a_year_says_so_in_its_headline(register, command, write, run_of):
+    periods = write("area,start,end\nnorth,2020-01-01,2020-06-30")
+    command("import_surveillance", periods, "--source", "register")
+    label = run_of("mortality_source,register").result["coverage"]["label"]
+    assert label == "The sample only, in all areas; part of the year only"
 
 
 def test_a_study_s_own_deaths_keep_their_numbers_and_are_warned_of():

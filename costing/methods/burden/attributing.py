@@ -9,6 +9,7 @@ from costing.engine.cells import MORTALITY, cell_of
 from costing.engine.choices import copy_in_sets
 from costing.engine.columns import one_of
 from costing.engine.costs import attribute_study
+from costing.engine.percentages import fraction_doubts
 from costing.engine.risk_sets import RISK_SETS
 from costing.engine.settings import PARSERS
 from costing.engine.study import Record, Settings, StudyInputs
@@ -63,7 +64,7 @@ class Attributor:
             # A figure of 0 would be read as a finding.
             refuse([f"deaths: none of {label} has the age, sex and code needed to match a risk."])
         self._assumptions |= dict.fromkeys(assumptions(study, [component]))
-        for warning in warnings(study, [component]):
+        for warning in (*warnings(study, [component]), *fraction_doubts(study)):
             self._warned.setdefault(warning, []).append(label)
         return component
 

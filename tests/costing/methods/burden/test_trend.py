@@ -66,7 +66,8 @@ def test_one_year_equals_a_study():
     assert column(outcome, "years", "attributable_deaths") == [
         pytest.approx(study["totals"]["attributable_deaths"])
     ]
-    assert outcome.warnings == [f"2020: {study['warnings'][0]}"]
+    [warning] = outcome.warnings
+    assert warning.startswith("2020: 0.8% of deaths lack the detail")  # 4 of 531
 
 
 def test_recovers_the_deaths_that_smoking_caused():
@@ -109,3 +110,12 @@ def test_a_year_without_deaths_is_named():
 def test_refusals(tables, settings, message):
     with pytest.raises(Refusal, match=message):
         analyse("trend", TABLES | tables, **settings)
+
+
+def test_a_prevalence_typed_as_a_fraction_is_warned_of():
+    tables = {
+        "deaths": "year,sex,age,icd10,deaths; 2020,male,50-54,C34,70",
+        "prevalence": "year,sex,age,current_pct,former_pct; 2020,male,35+,0.4,0.15",
+    }
+    [warning] = analyse("trend", tables, relative_risks="cps2").warnings
+    assert "prevalence" in warning
