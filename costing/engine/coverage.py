@@ -36,6 +36,8 @@ def coverage_of(study: StudyInputs, basis: DeathBasis, *, areas: str, release: s
             f"The deaths of {origin} are not scaled up, as it has no sample design. They are the "
             "nation's only if it records the whole country."
         )
+    if _completeness(study, basis) == 1:
+        how += " Every death is taken to have been recorded: completeness is 1."
     if not (scaled or applied.national or applied.weighted):
         kind, label = "sample", f"The sample only, in {places or 'all areas'}"
     elif places:
@@ -58,12 +60,18 @@ def _coverage(basis: str, label: str, text: str) -> Record:
     return {"basis": basis, "label": label, "text": text} | blank
 
 
+def _completeness(study: StudyInputs, basis: DeathBasis) -> float | None:
+    """None where all-cause totals make it needless."""
+    if TOTALS in study.tables or basis.settings.national == FROM_FRACTIONS:
+        return None
+    return basis.estimate.completeness / study.settings.completeness_factor
+
+
 def _corrections(study: StudyInputs, basis: DeathBasis) -> Iterator[str]:
     applied = basis.settings
     if applied.weighted:
         yield "sampling weights"
-    completeness = basis.estimate.completeness / study.settings.completeness_factor
-    if completeness != 1 and TOTALS not in study.tables and applied.national != FROM_FRACTIONS:
+    if (completeness := _completeness(study, basis)) not in (None, 1):
         yield f"completeness of {completeness:.3g}"
     if unknown := [name for name in PRORATABLE if name in applied.prorate]:
         yield f"prorating of unknown {', '.join(unknown)}"

@@ -31,7 +31,7 @@ def uncovered_causes(result: Record) -> Table:
             f"{each['icd10']} {each['title']}",
             each["deaths"],
             each["share"],
-            ", ".join(each["covered_by"]),
+            ", ".join(each["covered_by"]) or "none",
         ]
         for each in result.get("uncovered_causes", [])
     ]

@@ -14,6 +14,7 @@ from core.errors import listed
 from core.sexes import FEMALE, MALE, UNKNOWN_SEX
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import band_of
+from mortality.tabulation.periods import Period
 from mortality.tabulation.person_years import PersonYears, PopulationCell
 from mortality.tabulation.wording import deaths_text, number, plain
 
@@ -42,7 +43,11 @@ class DeathCell(NamedTuple):
 
 
 def rows_and_notes(
-    deaths: Sequence[DeathCell], population: Sequence[PopulationCell], tree: AreaTree, area: AreaId
+    deaths: Sequence[DeathCell],
+    population: Sequence[PopulationCell],
+    tree: AreaTree,
+    area: AreaId,
+    periods: Sequence[Period] = (),
 ) -> tuple[list[Line], list[str]]:
     """Rows from `year4` onwards, and what a reader must know of them."""
     died: dict[int | None, dict[Age, float]] = defaultdict(lambda: defaultdict(float))
@@ -59,8 +64,11 @@ def rows_and_notes(
         death_places={(cell.year, cell.area) for cell in deaths if cell.year},
         death_ages={cell.age for cell in deaths},
         death_sexes=(MALE, FEMALE),
+        periods=periods,
     )
     notes = list(_last_band_notes(bands, died))
+    if any(people.surveillance.share(at, year) < 1 for year, at in people.covered):
+        notes.append("The population is given as the person-years under surveillance.")
     rows = [
         *population_rows(people, area, recorded, bands, notes),
         *death_rows(deaths, bands, notes),

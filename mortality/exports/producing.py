@@ -17,7 +17,7 @@ from core.models import Area, User
 from core.roles import Permission
 from core.sources import find_source
 from core.tables.writer import csv_lines
-from mortality.death_tables import death_cells, visible_in
+from mortality.death_tables import death_cells, periods_of, visible_in
 from mortality.exports import anacod, dhis2
 from mortality.exports.dhis2_push import Server
 from mortality.exports.orders import ANACOD, DHIS2, RECORDS, Order, Product
@@ -114,7 +114,9 @@ def _anacod(actor: User | None, order: Order, area: Area | None) -> Product:
         visible_in(actor, source, area), Q(year=year) if year else Q()
     )
     people = [PopulationCell(c.year, c.area_id, c.sex, c.age, c.population) for c in counts]
-    rows, notes = anacod.rows_and_notes(deaths, people, tree, area.pk if area else None)
+    rows, notes = anacod.rows_and_notes(
+        deaths, people, tree, area.pk if area else None, periods_of(source)
+    )
     # With no split by age or cause, a table's notes are those on what its deaths cover.
     table = mortality_table(actor=actor, settings=replace(order.settings, by=("year",)))
     lines = csv_lines(anacod.HEADER, ([order.country, order.iso3.upper(), *row] for row in rows))

@@ -109,7 +109,8 @@ class EstimatedDeaths(Estimation):
 
     def methods(self) -> list[str]:
         methods = [design_method(self.inputs.design)] if self.settings.weighted else []
-        methods += self.sharing_methods + self.completeness_methods
+        methods += [each for each in self.sharing_methods if f" {deaths_text(0)} " not in each]
+        methods += self.completeness_methods
         return methods + ([self.national.method()] if self.national else [])
 
     def _survey(self) -> Survey | None:

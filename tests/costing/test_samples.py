@@ -148,6 +148,7 @@ def test_the_portal_starts_with_all_sharing_on(sample, shared, client_of, upload
     shared_out, page = run(prorate=["false", "on"], redistribute=["false", "on"])
     assert deaths_in(shared_out.result) == pytest.approx(0.8 * 33_852.3, abs=0.5)
     assert "National estimate, for all areas" in page
+    assert "Every death is taken to have been recorded" in page
     assert compute(shared_out) == shared_out.result
     assert not newer_deaths(actor=None, run=shared_out).changed
     plain, page = run(prorate="false", redistribute="false")

@@ -47,6 +47,19 @@ def test_the_three_formats_agree_and_the_workbook_gives_its_methods(registry, co
     assert sentences == table["methods"] + table["notes"] != []
 
 
+def test_anacod_gives_the_person_years_of_part_of_a_year(registry, command, write, tmp_path):
+    people = "year,sex,age,population\n2024,male,0-54,732\n2024,male,55+,366"
+    command("import_population", write(people), "--source", "registry")
+    command(
+        "import_surveillance", write("start,end\n2024-01-01,2024-04-09"), "--source", "registry"
+    )
+    result = command("export", "anacod", tmp_path / "a.csv", *ANACOD)
+    men = next(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    # 100 days of 366.
+    assert (men["data_type"], float(men["total_num"])) == ("population", pytest.approx(300))
+    assert "The population is given as the person-years under surveillance." in result["notes"]
+
+
 def test_anacod_splits_no_band_and_counts_no_one_twice(registry, command, write, tmp_path):
     people = "year,sex,age,population,area\n" + "".join(
         f"2024,male,{age},{count * times},{area}\n"
