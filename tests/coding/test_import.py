@@ -6,9 +6,10 @@ from coding.allocation import take_next_case
 from coding.cases import settle_change
 from coding.models import Case, Decision, Review
 from core.models import AuditEvent
+from core.sources import find_source
 from tests.coding.work import code_next, decisions_of, physicians, state_of
 from tests.factories import make_report, make_submission, make_user
-from va_field.models import Death
+from va_field.models import Death, RefusedInterview
 from va_field.reports import store_reports
 
 HEADER = "id,sex,age,code_1,code_2,reconciled_1,reconciled_2,adjudicated\n"
@@ -75,6 +76,13 @@ def test_a_rejected_row_changes_nothing(load, row, column, reason):
     assert (rejected["row"], rejected["column"]) == (2, column)
     assert reason in rejected["reason"]
     assert stored() == before
+
+
+def test_a_coded_death_takes_the_place_of_a_refusal_of_its_id(load):
+    for id_ in ("a", "other"):
+        RefusedInterview.objects.create(source=find_source("field"), external_id=id_)
+    load(EVERY_STAGE[0])
+    assert [each.external_id for each in RefusedInterview.objects.all()] == ["other"]
 
 
 def test_an_id_counts_once_in_a_file(load):

@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 from core.tables.workbook_writer import Heading, Worksheet, workbook_bytes
 from core.tokens import issue_token
 from core.version import VERSION
+from mortality.exports.forms import ExportForm
 from tests.conftest import ROOT
 from tests.factories import make_user
 
@@ -114,3 +115,13 @@ def test_the_manuals_pandas_example(
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     rows = names["table"][["sex", "age", "cause", "deaths"]].to_numpy().tolist()
     assert rows == [["female", "0", "A09", 4]]
+
+
+@pytest.mark.parametrize("designed", [True, False])
+def test_the_form_s_ticked_box_weights_a_source_that_can_be(designed, registry, command, write):
+    if designed:
+        command("import_design", write("area,weight\nN,5\nS,9"), "--source", "registry")
+    given = {"source": "registry", "ages": "fit", "causes": "icd10", "format": "csv"}
+    form = ExportForm(given | {"weighted": "on"}, kind="table", actor=make_user("analyst"))
+    assert form.is_valid()
+    assert form.order().settings.weighted == designed
