@@ -14,6 +14,7 @@ from costing.engine.study import NONE, Record, StudyInputs
 from costing.release_input import areas_covered, release_named, settings_on
 from mortality import tables
 from mortality.releases.reading import inputs_of, table_of
+from mortality.tabulation.banding import EDITION
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.settings import TableSettings
 
@@ -59,6 +60,14 @@ def _from_release(actor: User | None, study: StudyInputs, limits: list[Area] | N
     settings = settings_on(release, table.settings, study)
     inputs = _under(limits, inputs_of(release))
     study = replace(study, notes=[*study.notes, f"Deaths come from {release.citation}"])
+    if inputs.edition != EDITION and (
+        settings.prorate or settings.redistribute or settings.national
+    ):
+        note = (
+            "The release is from an earlier version of Causeway. Its corrections are made here by "
+            "the present method, so the deaths may differ a little from its table's."
+        )
+        study = replace(study, notes=[*study.notes, note])
     areas = areas_covered(release, table.settings, limits)
     basis = DeathBasis(inputs, settings, ages_in(study))
     study, deaths, _ = _estimated(study, basis, areas, release.name)

@@ -16,7 +16,8 @@ A_FEW_DEATHS = 3
 # In the first edition, only an age that crossed more standard bands than this was set aside.
 MAX_BANDS_CROSSED = 4
 # Frozen inputs keep their edition, so that a release gives its own figures for ever. In the first,
-# intervals take shared-out deaths as observed, and a single death aged 70+ merges age bands.
+# intervals take shared-out deaths as observed, a single death aged 70+ merges age bands, R95-R99
+# is not ill-defined, and a cause list is applied before ages are prorated.
 FIRST_EDITION, EDITION = 1, 2
 
 

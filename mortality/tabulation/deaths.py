@@ -1,6 +1,6 @@
 """A table's deaths, with their causes, ages, areas and clusters as small whole numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 from typing import Any
@@ -16,7 +16,7 @@ from core.errors import Refusal, quoted
 from mortality.statistics.influence import Influence
 from mortality.statistics.intervals import Figures
 from mortality.tabulation.banding import FIRST_EDITION, age_edges
-from mortality.tabulation.causes import RESIDUAL_ROWS, UNCODED, Cause, CauseList
+from mortality.tabulation.causes import CATEGORIES, RESIDUAL_ROWS, UNCODED, Cause, CauseList
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.settings import TableSettings
 
@@ -25,6 +25,7 @@ INJURIES = parse_ranges("S00-Y98")
 ANY_CAUSE = Cause("", "all", "All causes")
 # Columns that say more than a table needs, and go with the column that they refine.
 DETAILS = {"age": "exact_age", "cause": "code"}
+_WAITING = "code_to_list"
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class Deaths:
 
     An unknown `year` or `area` is 0. A death in no `cluster` has -1, and a `weight` of 0.
     Once deaths are shared out, `influence` leads from the cells back to those recorded, and
-    `observed` is about the share that stayed where it was.
+    `observed` is about the share that stayed where it was. A list that depends on age must wait
+    for ages to be prorated: until `by_list` is called, causes are then ICD-10's categories.
     """
 
     cells: pd.DataFrame
@@ -41,6 +43,10 @@ class Deaths:
     causes: list[Cause]
     influence: Influence | None = None
     observed: float = 1
+    by_list: Callable[["Deaths"], "Deaths"] | None = None
+
+    def listed(self) -> "Deaths":
+        return self.by_list(self) if self.by_list else self
 
     def where(self, kept: Figures) -> "Deaths":
         influence = self.influence
@@ -65,8 +71,18 @@ def prepare(cells: pd.DataFrame, inputs: TableInputs, settings: TableSettings) -
     age, ages = _pool_ages(cells, age_edges(settings.ages, (e.age for e in cause_list.entries)))
     code, codes = pd.factorize(cells["icd10"])
     cause, causes = np.zeros(len(cells), int), [ANY_CAUSE]
-    if settings.needs_causes:
+    waits = settings.needs_causes and cause_list.by_age and "age" in settings.prorate
+    if waits := waits and inputs.edition != FIRST_EDITION:
+        cause, causes = _classify(code, list(codes), age, ages, CATEGORIES, None)
+    elif settings.needs_causes:
         cause, causes = _classify(code, list(codes), age, ages, cause_list, settings.cause)
+
+    def by_list(deaths: Deaths) -> Deaths:
+        own, at = (deaths.cells[name].to_numpy() for name in (_WAITING, "age"))
+        rows, names = _classify(own, list(codes), at, ages, cause_list, settings.cause)
+        listed = deaths.cells.drop(columns=_WAITING).assign(cause=rows)
+        return replace(deaths, cells=listed, causes=names, by_list=None)
+
     natures = [
         _nature(each, inputs.edition) if settings.redistribute else NATURAL for each in codes
     ]
@@ -89,6 +105,8 @@ def prepare(cells: pd.DataFrame, inputs: TableInputs, settings: TableSettings) -
         "weight": np.array([*(each.weight for each in design), 0 if design else 1.0])[cluster],
         "deaths": cells["deaths"].to_numpy(float),
     }
+    if waits:
+        return Deaths(pd.DataFrame(prepared | {_WAITING: code}), ages, causes, by_list=by_list)
     return Deaths(pd.DataFrame(prepared), ages, causes)
 
 

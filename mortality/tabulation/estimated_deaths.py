@@ -12,9 +12,9 @@ from core.ages import Age
 from mortality.statistics.influence import Matrix, inverse, matrix
 from mortality.statistics.intervals import Figures
 from mortality.statistics.survey import NO_ERROR, Survey
-from mortality.tabulation.banding import age_edges
+from mortality.tabulation.banding import EDITION, age_edges
 from mortality.tabulation.coverage import silent_area_notes
-from mortality.tabulation.deaths import DETAILS, Deaths, numbered
+from mortality.tabulation.deaths import DETAILS, Deaths, numbered, position_of
 from mortality.tabulation.estimation import Estimation
 from mortality.tabulation.estimator import Scaling
 from mortality.tabulation.inputs import LIMITED_TO, TableInputs, can_weight
@@ -36,7 +36,7 @@ class EstimatedDeaths(Estimation):
     """The deaths of the table with these settings, by whole code, type of area and `ages`.
 
     Deaths follow the same shares as in the table, and only carry more detail with them. So they
-    add up to its rows.
+    add up to its rows. Inputs of an earlier edition are estimated by the present one.
     """
 
     def __init__(self, inputs: TableInputs, settings: TableSettings, ages: Sequence[Age]) -> None:
@@ -45,7 +45,8 @@ class EstimatedDeaths(Estimation):
         self._ages: list[Age] = []
         self._codes: list[str | None] = []
         super().__init__(
-            inputs, replace(settings, by=tuple(dict.fromkeys((*settings.by, "cause"))))
+            replace(inputs, edition=EDITION),
+            replace(settings, by=tuple(dict.fromkeys((*settings.by, "cause")))),
         )
         self._scaling, self._unscaled = self._scale()
 
@@ -55,7 +56,9 @@ class EstimatedDeaths(Estimation):
         row, keys = self._row_of_cell
         estimated = np.bincount(row + 1, self._amounts, len(keys) + 1)[1:]
         rows = {key: [deaths, 0.0] for key, deaths in zip(keys, estimated.tolist(), strict=True)}
-        recorded = self._selected(self._recorded)
+        recorded = self._selected(self._recorded.cells)
+        if cause := self.settings.cause:
+            recorded = recorded[recorded["cause"] == position_of(cause, self._recorded.causes)]
         for *key, deaths in recorded[[*_KEYS, "deaths"]].itertuples(index=False):
             rows.setdefault(tuple(key), [0.0, 0.0])[1] += deaths
         found = [self._record(key, *figures, stillbirth=False) for key, figures in rows.items()]
@@ -117,14 +120,10 @@ class EstimatedDeaths(Estimation):
         """Weights still apply where no two clusters can be compared."""
         return super()._survey() if can_weight(self.inputs.design) else None
 
-    def _takes_shares_as_observed(self) -> bool:
-        """A study's intervals are its own, so they need not repeat an early release's fault."""
-        return False
-
     def _prepare(self, live: pd.DataFrame) -> Deaths:
         deaths = super()._prepare(live)
         deaths = merged(replace(deaths, cells=deaths.cells.assign(**self._details(live))))
-        self._recorded = deaths.cells
+        self._recorded = deaths.listed()
         return _without_clusters(deaths)
 
     def _details(self, cells: pd.DataFrame) -> dict[str, Figures]:
@@ -179,8 +178,6 @@ class EstimatedDeaths(Estimation):
     def _selected(self, cells: pd.DataFrame) -> pd.DataFrame:
         if self.settings.sex:
             cells = cells[cells["sex"] == self.settings.sex]
-        if self.settings.cause:
-            cells = cells[cells["cause"].isin(self.layout.row_cause)]
         return cells[cells["weight"] > 0]
 
     def _rows_apart(self) -> Iterator[Record]:

@@ -40,7 +40,7 @@ class Estimation:
         self.live = self.cells[~self.cells["stillbirth"] & (self.cells["deaths"] > 0)]
         first = inputs.edition == FIRST_EDITION
         self.everyone, self.sharing_notes, self.sharing_methods = share_out(
-            self._prepare(self.live), settings, as_observed=self._takes_shares_as_observed()
+            self._prepare(self.live), settings, as_observed=first
         )
 
         everyone, recorded = self.everyone.cells, self.everyone.by_age()
@@ -84,9 +84,6 @@ class Estimation:
 
     def _prepare(self, live: pd.DataFrame) -> Deaths:
         return prepare(live, self.inputs, self.settings)
-
-    def _takes_shares_as_observed(self) -> bool:
-        return self.inputs.edition == FIRST_EDITION
 
     def _survey(self) -> Survey | None:
         design = self.inputs.design

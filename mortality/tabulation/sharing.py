@@ -58,6 +58,8 @@ def share_out(
             if settings.needs_causes or "cause" not in rule.columns:
                 kept = 1 - moved / deaths.cells["deaths"].sum()
                 deaths = replace(deaths, observed=deaths.observed * kept)
+        if name == "age":
+            deaths = deaths.listed()
         verb = "Redistribution" if name == "ill-defined" else "Prorating"
         methods.append(
             f"{verb} shared out {deaths_text(moved)} {rule.whose}, in proportion to the "

@@ -16,13 +16,13 @@ from core.ages import parse_age
 from mortality.releases.comparing import same_figures
 from mortality.statistics import influence
 from mortality.tabulation.banding import EDITION
-from mortality.tabulation.causes import CHAPTERS
+from mortality.tabulation.causes import CHAPTERS, CauseList, Entry
 from mortality.tabulation.estimated_deaths import EstimatedDeaths
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import PRORATABLE, TableSettings
 from mortality.tabulation.tabulate import tabulate
-from tests.mortality.cells import SOUTH, died, lived, table_of
+from tests.mortality.cells import SOUTH, died, lived, pick, table_of
 from tests.mortality.test_estimates import BANDS, CLUSTERS, COUNTRY, SAMPLE, SEXES, TOWN, interval
 
 EVERYTHING = {"prorate": PRORATABLE, "redistribute": True, "ages": "0,50"}
@@ -62,6 +62,25 @@ def test_one_coded_death_in_ten_does_not_make_a_sure_fraction():
     [row] = table_of([died(1), died(9, icd10=None)], by="cause", prorate=("cause",)).rows
     wilson = binomtest(1, 1).proportion_ci(method="wilson")
     assert interval(row, "fraction") == pytest.approx((1, *wilson))
+
+
+@pytest.mark.parametrize("cause", [None, "lungs"])
+def test_a_death_takes_its_row_of_a_list_by_age_once_its_age_is_prorated(cause):
+    adult = parse_age("12+").start
+    entries = [Entry("child", "", "A00-Z99", 0, adult), Entry("lungs", "", "J40-J47", adult)]
+    deaths = [died(30, "3", "B54"), died(6, "60", "J44"), died(2, "70", "J44")]
+    inputs = TableInputs(
+        cells=pd.DataFrame([*deaths, died(4, "unknown", "J44")]).astype({"area_id": "Int64"}),
+        cause_list=CauseList("own", "Own", "", tuple(entries)),
+    )
+    settings = TableSettings(by=("age", "cause"), prorate=("age",), cause=cause)
+    lungs = [row for row in pick(tabulate(inputs, settings), "cause", "age", "deaths") if row[2]]
+    assert lungs[-2:] == [("lungs", "60-64", 9), ("lungs", "70-74", 3)]
+    rows = EstimatedDeaths(inputs, settings, []).rows
+    estimated = {
+        row["age"]: row["deaths"] for row in rows if row["icd10"] == "J44" and row["deaths"]
+    }
+    assert estimated == {"60-64": 9, "70-74": 3}
 
 
 def test_sharing_out_causes_leaves_an_all_cause_interval_alone():
