@@ -73,7 +73,11 @@ def _from_release(actor: User | None, study: StudyInputs, limits: list[Area] | N
     study, deaths, _ = _estimated(study, basis, areas, release.name)
     # They may speak of areas beyond the study's, unless the study has all of the release's.
     whole = areas == areas_covered(release, table.settings, None)
-    notes = [f"The release notes: {note}" for note in table.notes if note not in study.warnings]
+    notes = [
+        f"The release notes: {note}"
+        for note in table.notes
+        if _of_a_study(note) not in study.warnings
+    ]
     return Taken(replace(study, notes=[*study.notes, *notes * whole]), deaths, basis)
 
 
@@ -92,10 +96,14 @@ def _estimated(
     study = replace(
         study,
         notes=[*study.notes, *estimate.methods()],
-        warnings=[*study.warnings, *estimate.doubts()],
+        warnings=[*study.warnings, *map(_of_a_study, estimate.doubts())],
         coverage=coverage_of(study, basis, areas=listed(areas or []), release=release),
     )
     return Taken(study, for_study_year(study, estimate.rows), basis)
+
+
+def _of_a_study(note: str) -> str:
+    return note.replace("This table", "The study's mortality table")
 
 
 def _under(areas: list[Area] | None, inputs: TableInputs) -> TableInputs:

@@ -54,7 +54,7 @@ def changed_inputs(
     kept = {name: rows for name, rows in tables.items() if name not in {*uploaded, *remove}}
     sheets = list(_table_sheets(kept))
     if "settings" not in uploaded:
-        sheets.append(_settings_sheet({**_carried(inputs.settings, changes), **changes}))
+        sheets.append(_settings_sheet(_settings_after(inputs.settings, changes)))
     elif others := set(changes) - {"name"}:
         raise Refusal(f"The upload has its own settings. Change {listed(sorted(others))} there.")
     carried = [NamedBytes("the original.xlsx", workbook_bytes(sheets))] if sheets else []
@@ -72,12 +72,14 @@ def changed_inputs(
     return replace(copy, settings=replace(copy.settings, name=name))
 
 
-def _carried(settings: Settings, changes: Mapping[str, str]) -> dict[str, str]:
-    """The settings that a copy keeps, unless it changes them."""
+def _settings_after(settings: Settings, changes: Mapping[str, str]) -> dict[str, str]:
     dropped = {"completeness"} if "completeness_factor" in changes else set()
     if changes.get("mortality_release"):
         dropped |= {"prorate", "redistribute", "count_refused"}  # A release brings its own.
-    return {name: text for name, text in setting_texts(settings).items() if name not in dropped}
+    kept = {name: text for name, text in setting_texts(settings).items() if name not in dropped}
+    # A file's empty completeness is refused as a lost figure, but here somebody cleared it.
+    changed = (kept | dict(changes)).items()
+    return {name: text for name, text in changed if text or not name.startswith("completeness")}
 
 
 def copy_name(name: str) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from core.errors import listed
 from costing.engine.attribution import SMOKING, Attributed, Component, levels_of, risk_rows
 from costing.engine.cells import COMPONENTS, MORTALITY
 from costing.engine.exposures import IMPACT_RATIOS
 from costing.engine.given_fractions import ALL_CAUSES, FRACTIONS
-from costing.engine.ledger import total_of
+from costing.engine.ledger import Ledger, examples_of, total_of
 from costing.engine.lines import LINES
 from costing.engine.reasons import Reason
 from costing.engine.risk_sets import RISK_SETS
@@ -63,7 +64,7 @@ def warnings(
             shown = percent(share).capitalize()
             found.append(
                 f"{shown} of {what} lack the detail needed to match a risk, "
-                "so the figures may be too low."
+                f"so the figures may be too low. {' '.join(_gaps_in(ledger, gaps))}"
             )
         elif not ledger.used and not ledger.amount(*GAPS):
             found.append(f"None of the {what} is of an age and cause that the risks cover.")
@@ -75,6 +76,13 @@ def warnings(
                 "that has them."
             )
     return found
+
+
+def _gaps_in(ledger: Ledger, gaps: set[Reason]) -> Iterator[str]:
+    whole = total_of(ledger.used) + ledger.amount(*Reason)
+    for reason in (each for each in Reason if each in gaps and ledger.amount(each)):
+        examples = listed(examples_of(reason, ledger.left_out[reason]))
+        yield f"{reason.label}{examples and f' ({examples})'}: {percent(ledger.amount(reason) / whole)}."
 
 
 def _of_fractions_table(study: StudyInputs, components: list[Component]) -> Iterator[str]:

@@ -68,6 +68,11 @@ def _said_again(study: StudyInputs, shown: TableSettings) -> Iterator[str]:
             f"{TOTALS}: the release is already scaled to national deaths. Remove this table, or "
             "choose a release of the sample."
         )
+    if shown.sex and any(row["sex"] != shown.sex for row in study.tables.get(TOTALS, [])):
+        yield (
+            f"{TOTALS}: the release holds {shown.sex} deaths only. Remove the other sex's rows, or "
+            "choose a release of both."
+        )
     if TOTALS in study.tables and shown.cause:
         yield (
             f"{TOTALS}: the release holds one cause, so it cannot share these out. Choose a "

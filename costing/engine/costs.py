@@ -4,16 +4,16 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import chain
 
-from core.errors import Refusal
+from core.errors import Refusal, listed
 from core.version import VERSION
 from costing.engine.assumptions import assumptions, unused_settings, warnings
 from costing.engine.attribution import SMOKING, Component, attribute
 from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY, Cell, cells_of
 from costing.engine.context import context_of
-from costing.engine.coverage import as_supplied
+from costing.engine.coverage import as_supplied, scale_warning
 from costing.engine.death_basis import DeathBasis
 from costing.engine.derived import derive
-from costing.engine.ledger import Ledger
+from costing.engine.ledger import Ledger, examples_of
 from costing.engine.lines import other_lines
 from costing.engine.plausibility import doubts
 from costing.engine.problems import StudyRefusal
@@ -34,7 +34,8 @@ COMPONENT_OF = {
 _FIX_WHEN_NOTHING_MATCHES = {
     Reason.UNKNOWN_AREA_TYPE: "the risks or prevalence are for urban and rural areas, and these "
     "have no area type. Add an area_type column, or the setting area_type.",
-    Reason.STRADDLES: "their age bands straddle those of the other tables. Use bands that nest.",
+    Reason.STRADDLES: "their age bands straddle those of the other tables. Use bands that nest: "
+    "give prevalence, relative_risks, life_expectancy and pvle bands that each hold one of {}.",
 }
 
 
@@ -79,6 +80,7 @@ def costed(
         "warnings": [
             *warnings(study, components, unshared_told=True),
             *unshared_warning(study, unshared),
+            *scale_warning(given, sample),
             *dict.fromkeys(given.warnings),
             *doubts(given, study, components, totals),
         ],
@@ -130,6 +132,7 @@ def _attribute(
     components, sample = [], None
     if study.settings.deaths_from and mortality_table is not None:
         component, sample = _from_source(study, mortality_table)
+        problems += _nothing_usable(component.ledger) if not component.problems else []
         components.append(component)
     components += _from_tables(study, problems)
     for component in components:
@@ -165,10 +168,23 @@ def _from_source(study: StudyInputs, table: list[Record]) -> tuple[Component, Le
     return component, ledger
 
 
+def _nothing_usable(deaths: Ledger) -> list[str]:
+    """A total of 0 would be read as a finding, where no death could have been attributed."""
+    lacks = [reason.label.lower() for reason in SHAREABLE if deaths.amount(reason)]
+    others = set(Reason) - {*SHAREABLE, Reason.OUTSIDE_AGES, Reason.UNKNOWN_YEAR}
+    if deaths.used or deaths.amount(*others) or not lacks:
+        return []
+    return [
+        f"No death at the ages that the risks cover can be used ({'; '.join(lacks)}). Run the "
+        "study when some have an age, a sex and a cause."
+    ]
+
+
 def _nothing_matched(component: Component) -> list[str]:
     """A total of 0 would be read as a finding."""
     return [
-        f"No {component.name} figures can be matched to a risk: {fix}"
+        f"No {component.name} figures can be matched to a risk: "
+        + fix.format(listed(examples_of(reason, component.ledger.left_out[reason])))
         for reason, fix in _FIX_WHEN_NOTHING_MATCHES.items()
         if component.ledger.amount(reason) and not component.ledger.used
     ]

@@ -31,7 +31,7 @@ class Ledger:
                     "reason": reason.value,
                     "label": reason.label,
                     "amount": self.amount(reason),
-                    "examples": _examples(reason, self.left_out[reason]),
+                    "examples": examples_of(reason, self.left_out[reason]),
                 }
                 for reason in Reason
                 if self.amount(reason)
@@ -43,7 +43,7 @@ def total_of(cells: list[Cell]) -> float:
     return fsum(cell.amount for cell in cells)
 
 
-def _examples(reason: Reason, cells: list[Cell]) -> list[str]:
+def examples_of(reason: Reason, cells: list[Cell]) -> list[str]:
     """The codes or bands at fault, where better data would let them be matched."""
     if reason in (Reason.TOO_COARSE, Reason.ILL_DEFINED):
         return sorted({cell.codes.text for cell in cells if cell.codes})[:MAX_EXAMPLES]

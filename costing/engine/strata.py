@@ -63,7 +63,7 @@ class StratumTable(Generic[Value]):
             rows = [(own, value) for own, value in near if own.area_type == area_type]
             if rows and stratum.within(rows[0][0]):
                 return rows[0][1]
-            if _covers([own.age for own, _ in rows], stratum.age):
+            if len(rows) > 1:
                 raise TooWide(
                     f"{self.name}: {stratum} straddles several rows. Use the same age bands.",
                     Reason.STRADDLES,

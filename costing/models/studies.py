@@ -2,6 +2,7 @@ from typing import Self
 
 from django.db import models
 from django.db.models import Prefetch, Q
+from django.db.models.fields.json import KT
 
 from core.models import Area, Job, User
 from costing.models.scope import Scoped, ScopedQuerySet
@@ -12,6 +13,7 @@ class StudyQuerySet(ScopedQuerySet["Study"]):
         runs = StudyRun.objects.select_related("job").defer(
             "inputs", "mortality_table", "frozen_basis", "result"
         )
+        runs = runs.annotate(covers=KT("result__coverage__label"))
         return (
             self.defer("inputs")
             .select_related("created_by")

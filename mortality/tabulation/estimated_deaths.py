@@ -21,6 +21,7 @@ from mortality.tabulation.inputs import LIMITED_TO, TableInputs, can_weight
 from mortality.tabulation.methods import design_method
 from mortality.tabulation.notes import design_notes, filter_notes
 from mortality.tabulation.plausibility import population_doubts
+from mortality.tabulation.result import UNWEIGHTED_SAMPLE
 from mortality.tabulation.selection import selection_notes
 from mortality.tabulation.settings import FROM_RATES, TableSettings
 from mortality.tabulation.sharing import merged
@@ -90,7 +91,8 @@ class EstimatedDeaths(Estimation):
         inputs, settings = self.inputs, self.settings
         covering = selection_notes(inputs, settings, self.years)
         doubts = [
-            *(note for note in covering if not note.startswith(LIMITED_TO)),
+            *(note for note in covering if not note.startswith((LIMITED_TO, UNWEIGHTED_SAMPLE))),
+            *[UNWEIGHTED_SAMPLE] * bool(inputs.design and not settings.weighted),
             *filter_notes(settings, self.everyone.cells, self.untyped),
             *(design_notes(inputs.design, self.deaths.cells) if settings.weighted else ()),
             *self.sharing_notes,

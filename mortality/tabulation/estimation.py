@@ -22,6 +22,7 @@ from mortality.tabulation.denominators import Denominators
 from mortality.tabulation.estimator import Estimator
 from mortality.tabulation.inputs import TableInputs, can_weight
 from mortality.tabulation.national import National
+from mortality.tabulation.notes import uncoded_area_notes
 from mortality.tabulation.plausibility import national_doubts
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.selection import person_years_of, select
@@ -42,6 +43,7 @@ class Estimation:
         self.everyone, self.sharing_notes, self.sharing_methods = share_out(
             self._prepare(self.live), settings, as_observed=first
         )
+        self.sharing_notes += uncoded_area_notes(settings, self.live, inputs.tree)
 
         everyone, recorded = self.everyone.cells, self.everyone.by_age()
         # One death aged "0-14" must not make a study of adults ask for the children's population.

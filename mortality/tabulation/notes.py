@@ -81,6 +81,25 @@ def one_cause_notes(settings: TableSettings, cells: "pd.DataFrame") -> Iterator[
         yield f"This cause lacks its share of {deaths_text(uncoded)} not yet coded."
 
 
+def uncoded_area_notes(
+    settings: TableSettings, cells: "pd.DataFrame", tree: AreaTree
+) -> Iterator[str]:
+    """Prorating gives an area with no coded death the causes of the others."""
+    if "cause" not in settings.prorate or not settings.needs_causes:
+        return
+    uncoded = cells["deaths"] * cells["icd10"].isna()
+    sums = cells.assign(uncoded=uncoded).groupby("area_id")[["deaths", "uncoded"]].sum()
+    if not 0 < uncoded.sum() < cells["deaths"].sum():
+        return
+    # Only where so many uncoded deaths together would seldom be chance, in any of the areas.
+    chance = len(sums) * (uncoded.sum() / cells["deaths"].sum()) ** sums["deaths"]
+    if areas := sums.index[(sums["uncoded"] == sums["deaths"]) & (chance < 0.01)].tolist():
+        yield (
+            f"No death is coded yet in {listed(sorted(map(tree.name_of, areas)))}. Deaths there "
+            "were given the causes of other areas, which may differ. Have some of them coded."
+        )
+
+
 def design_notes(design: Sequence[Cluster], cells: "pd.DataFrame") -> Iterator[str]:
     if outside := cells.loc[cells["cluster"] < 0, "deaths"].sum():
         yield (

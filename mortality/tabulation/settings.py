@@ -146,7 +146,8 @@ _LISTS = ("by", "prorate")
 FLAGS = ("weighted", "redistribute", "count_refused")
 _READERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("year", "level"), int),
-    **dict.fromkeys(("completeness", "reference_death_rate"), float),
+    "completeness": lambda text: float(text[:-1]) / 100 if text.endswith("%") else float(text),
+    "reference_death_rate": float,
     **dict.fromkeys(_LISTS, parse_dimensions),
     **dict.fromkeys(FLAGS, _yes_or_no),
 }

@@ -1,20 +1,26 @@
 """Prorating and redistribution. Deaths move between rows, and none is made or lost."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from core.errors import Refusal
+from core.ages import STANDARD_BANDS
+from core.errors import Refusal, listed
 from core.sexes import UNKNOWN_SEX
 from mortality.statistics.influence import Influence, matrix
 from mortality.statistics.intervals import Figures
+from mortality.tabulation.banding import band_label
 from mortality.tabulation.deaths import DETAILS, ILL_DEFINED_CAUSE, NATURAL, NOT_CODED, Deaths
+from mortality.tabulation.person_years import join_ages
 from mortality.tabulation.settings import TableSettings
 from mortality.tabulation.wording import deaths_text
 
 MAX_SHARED_CELLS = 5_000_000
+# Past these shares of all deaths, a figure rests more on the sharing than its interval can tell.
+MUCH_SHARED, MUCH_BORROWED = 1 / 3, 0.02
 
 
 class Rule(NamedTuple):
@@ -54,6 +60,7 @@ def share_out(
             notes.append(f"There is nothing by which to share {deaths_text(moved)} {rule.whose}.")
             moved = 0
         elif moved:
+            notes += _doubts(deaths, name, settings)
             deaths = _shared(deaths if deaths.influence else merged(deaths), name)
             if settings.needs_causes or "cause" not in rule.columns:
                 kept = 1 - moved / deaths.cells["deaths"].sum()
@@ -84,6 +91,30 @@ def merged(deaths: Deaths) -> Deaths:
         return replace(deaths, cells=cells, influence=Influence.of_recorded(*recorded))
     sums = matrix(np.ones(len(into)), into, np.arange(len(into)), (len(cells), len(into)))
     return replace(deaths, cells=cells, influence=deaths.influence.summed(sums))
+
+
+def _doubts(deaths: Deaths, name: str, settings: TableSettings) -> Iterator[str]:
+    rule, cells, (unknown, models) = RULES[name], deaths.cells, _roles(name, deaths)
+    if "cause" in rule.columns and not settings.needs_causes:
+        return
+    everyone = cells["deaths"].sum()
+    if (moved := _amount(deaths, unknown)) > MUCH_SHARED * everyone:
+        yield (
+            f"Much was shared out: {deaths_text(moved)} {rule.whose}, or {moved / everyone:.0%} of "
+            "all. The figures and their intervals hold only if those are like the other deaths."
+        )
+    if "cause" not in rule.columns:
+        return
+    kind = cells.groupby(["sex", "age"]).ngroup().to_numpy()
+    borrowing = unknown & ~np.isin(kind, kind[models])
+    if (borrowed := _amount(deaths, borrowing)) > MUCH_BORROWED * everyone:
+        own = [deaths.ages[at] for at in set(cells["age"][borrowing])]
+        ages = join_ages(band for band in STANDARD_BANDS if any(map(band.overlaps, own)))
+        yield (
+            f"For {deaths_text(borrowed)} {rule.whose}, at ages {listed(map(band_label, ages))}, "
+            "no death of the same sex and age has a usable cause. They were given the causes of "
+            "other ages, so the figures by cause may be far out. Have some of them coded."
+        )
 
 
 def _amount(deaths: Deaths, which: Figures) -> float:

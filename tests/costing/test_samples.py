@@ -24,7 +24,7 @@ from costing.study_workbooks import inputs_workbook
 from mortality.releases.freezing import create_release
 from mortality.tabulation.settings import TableSettings
 from tests.costing.studies import cost, died, files, left_out, problems, with_set
-from tests.factories import make_user
+from tests.factories import make_area, make_user
 from va_field.models import RefusedInterview
 
 CORRECTED = "--weighted --completeness 0.8 --prorate age,cause --redistribute --ages 0,35,50,65"
@@ -59,6 +59,16 @@ def register(command, write, north):
     rows = (f"2020,male,50-54,north,{each}" for each in UNTIDY.split("|"))
     table = write("\n".join(["year,sex,age,area,icd10,deaths", *rows]))
     command("import_deaths", table, "--source", "register")
+
+
+@pytest.fixture
+def imported(command, write, north, south):
+    def import_rows(rows):
+        lines = (f"2020,male,{each}" for each in rows.split("|"))
+        table = write("\n".join(["year,sex,age,area,icd10,deaths", *lines]))
+        command("import_deaths", table, "--source", "register")
+
+    return import_rows
 
 
 @pytest.fixture
@@ -200,11 +210,65 @@ def test_refused_interviews_count_in_a_study_unless_it_says_not(register, north,
     assert "20 deaths with no other record" in without["warnings"][0]
 
 
-def test_a_study_of_half_a_year_says_so_in_its_headline(register, command, write, run_of):
+def test_a_study_of_half_a_year_says_so_in_its_headline(
+    register, command, write, run_of, client_of
+):
     periods = write("area,start,end\nnorth,2020-01-01,2020-06-30")
     command("import_surveillance", periods, "--source", "register")
+    run_of("mortality_source,register")
+    page = client_of(make_user("analyst")).get(reverse("costing:studies")).text
+    assert "The sample only, in all areas; part of the year only" in page
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        ("50,north,C34,90|70,north,,10", "10 deaths not yet coded, at ages 70-74, no death of"),
+        ("50,north,C34,10|50,north,,90", "90 deaths not yet coded, or 90% of all"),
+        ("50,north,C34,90|50,south,,10", "No death is coded yet in Area south."),
+    ],
+)
+def test_sharing_that_carries_much_of_a_figure_is_warned_of(rows, doubt, imported, run_of):
+    imported(rows)
+    [warning] = run_of("mortality_source,register").result["warnings"]
+    assert doubt in warning
+
+
+@pytest.mark.parametrize("rows", ["50,north,,9", ",north,C34,9", "50,north,R99,9|3,north,V89,2"])
+def test_a_source_with_no_usable_death_gives_no_total_of_zero(rows, imported, run_of):
+    imported(rows)
+    run = run_of("mortality_source,register|redistribute,yes")
+    assert run.result is None
+    assert "No death at the ages that the risks cover can be used" in run.job.error
+
+
+def test_one_open_age_beyond_a_table_s_last_row_is_left_out_and_named(imported, run_of):
+    imported("70,north,C34,6|71,north,C34,3|70+,north,C34,1")
+    years = "sex,age,years|male,70,12|male,71,11"
+    result = run_of("mortality_source,register", life_expectancy=years).result
+    assert result["totals"]["ypll"] == 3 * 12 + 1.5 * 11
+    assert "Age band straddles a boundary (70+): 10.0%." in result["warnings"][0]
+
+
+def test_a_sample_of_one_region_does_not_pass_for_the_nation(
+    north, imported, command, write, run_of
+):
+    for code in ("a", "b"):
+        make_area(code, parent=north)
+    imported("50,a,C34,6|50,b,C34,4")
+    command("import_design", write("area,weight\na,10\nb,10"), "--source", "register")
     label = run_of("mortality_source,register").result["coverage"]["label"]
-    assert label == "The sample only, in all areas; part of the year only"
+    assert label == f"Estimate for {north.name} only"
+    totals = "sex,age,deaths|male,50-54,1100"
+    scaled = run_of("mortality_source,register", all_cause_deaths=totals).result
+    assert scaled["coverage"]["label"].endswith(f"given, with causes from {north.name} only")
+    assert "all_cause_deaths are 11.0 times the deaths" in scaled["warnings"][0]
+
+
+def test_a_copy_may_clear_completeness(db):
+    study = create_study(actor=None, files=files(settings="setting,value|completeness,0.5")).study
+    run = copy_study(actor=None, study=study, settings={"completeness": ""})
+    assert run.inputs["settings"]["completeness_factor"] == 1
 
 
 def test_a_study_s_own_deaths_keep_their_numbers_and_are_warned_of():

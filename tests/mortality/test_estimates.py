@@ -218,6 +218,10 @@ def test_completeness_is_given_or_derived_from_both_sexes():
         table_of(deaths, [lived(1000, sex=sex) for sex in SEXES], reference_death_rate=8)
 
 
+def test_completeness_may_be_typed_as_a_percentage():
+    assert TableSettings.from_query({"completeness": "80%"}).completeness == 0.8
+
+
 def test_unknowns_follow_the_deaths_most_like_them():
     deaths = [died(9), died(1, "20", "C53", sex="female"), died(3, "60", "C53", sex="female")]
     deaths.append(died(8, "unknown", "C53", sex="unknown"))

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 # A cause, or ALL_CAUSES, and the name of a total.
 Key = tuple[str, str]
 ALL_CAUSES = ""
+# On one degree of freedom, the outermost draws would overflow. No 95% limit comes near this.
+_FAR = 100
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class SamplingError:
         if self.freedom == inf:
             return total * gammaincinv(relative**-2, probability) * relative**2
         # As a table's interval: Student's t, on the log scale.
-        return total * np.exp(stdtrit(self.freedom, probability) * relative)
+        return total * np.exp(np.minimum(stdtrit(self.freedom, probability) * relative, _FAR))
 
 
 def sampling_errors(
