@@ -82,7 +82,8 @@ def _gaps_in(ledger: Ledger, gaps: set[Reason]) -> Iterator[str]:
     whole = total_of(ledger.used) + ledger.amount(*Reason)
     for reason in (each for each in Reason if each in gaps and ledger.amount(each)):
         examples = listed(examples_of(reason, ledger.left_out[reason]))
-        yield f"{reason.label}{examples and f' ({examples})'}: {percent(ledger.amount(reason) / whole)}."
+        label = f"{reason.label} ({examples})" if examples else reason.label
+        yield f"{label}: {percent(ledger.amount(reason) / whole)}."
 
 
 def _of_fractions_table(study: StudyInputs, components: list[Component]) -> Iterator[str]:

@@ -19,7 +19,14 @@ from costing.engine.plausibility import doubts
 from costing.engine.problems import StudyRefusal
 from costing.engine.reasons import Reason
 from costing.engine.results import lines_of, rows_of, totals_of
-from costing.engine.shortfalls import SHAREABLE, uncovered_causes, unshared_shares, unshared_warning
+from costing.engine.shortfalls import (
+    NOTHING_USABLE,
+    SHAREABLE,
+    nothing_usable,
+    uncovered_causes,
+    unshared_shares,
+    unshared_warning,
+)
 from costing.engine.source_deaths import share_out, source_cells
 from costing.engine.strata import Stratum
 from costing.engine.study import Record, StudyInputs
@@ -58,13 +65,17 @@ def costed(
     rows = [row for component in smoking for row in rows_of(component)]
     totals = totals_of(study, (component.name for component in smoking), rows)
     unshared = _unshared(study, deaths, basis) if deaths else None
+    coverage = (given.coverage or as_supplied()) if deaths else None
+    empty = list(nothing_usable(deaths)) if deaths else []
+    if coverage and empty:
+        coverage = coverage | {"label": f"No estimate: {NOTHING_USABLE}"}
     result = {
         "name": study.settings.name,
         "year": study.settings.year,
         "currency": study.settings.currency,
         "version": VERSION,
         "totals": totals,
-        "coverage": (given.coverage or as_supplied()) if deaths else None,
+        "coverage": coverage,
         "unshared": unshared,
         "uncovered_causes": uncovered_causes(deaths) if deaths else [],
         "rows": rows,
@@ -79,7 +90,7 @@ def costed(
         "sample": sample.as_json() if sample else None,
         "warnings": [
             *warnings(study, components, unshared_told=True),
-            *unshared_warning(study, unshared),
+            *(empty or unshared_warning(study, unshared)),
             *scale_warning(given, sample),
             *dict.fromkeys(given.warnings),
             *doubts(given, study, components, totals),
@@ -132,7 +143,6 @@ def _attribute(
     components, sample = [], None
     if study.settings.deaths_from and mortality_table is not None:
         component, sample = _from_source(study, mortality_table)
-        problems += _nothing_usable(component.ledger) if not component.problems else []
         components.append(component)
     components += _from_tables(study, problems)
     for component in components:
@@ -166,18 +176,6 @@ def _from_source(study: StudyInputs, table: list[Record]) -> tuple[Component, Le
         for cell in component.ledger.left_out[Reason.NOT_CODED]
     ]
     return component, ledger
-
-
-def _nothing_usable(deaths: Ledger) -> list[str]:
-    """A total of 0 would be read as a finding, where no death could have been attributed."""
-    lacks = [reason.label.lower() for reason in SHAREABLE if deaths.amount(reason)]
-    others = set(Reason) - {*SHAREABLE, Reason.OUTSIDE_AGES, Reason.UNKNOWN_YEAR}
-    if deaths.used or deaths.amount(*others) or not lacks:
-        return []
-    return [
-        f"No death at the ages that the risks cover can be used ({'; '.join(lacks)}). Run the "
-        "study when some have an age, a sex and a cause."
-    ]
 
 
 def _nothing_matched(component: Component) -> list[str]:

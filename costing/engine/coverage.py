@@ -31,20 +31,7 @@ def coverage_of(study: StudyInputs, basis: DeathBasis, *, areas: str, release: s
     sampled = "" if areas else _only_region(basis)
     typed = applied.area_type and f"{applied.area_type} areas"
     places = ", ".join(filter(None, (areas or sampled, typed)))
-    if scaled:
-        how = f"The study's all-cause deaths are shared among causes as in {origin}."
-    elif applied.national:
-        what = "population" if applied.national == FROM_RATES else "all-cause deaths"
-        how = f"The deaths of {origin} are scaled to the {what} of {applied.national_source}."
-    elif applied.weighted:
-        how = f"The sample in {origin} is weighted up to the people that it stands for."
-    elif basis.inputs.design:
-        how = f"The deaths of {origin} are not weighted, although it has a sample design."
-    else:
-        how = (
-            f"The deaths of {origin} are not scaled up, as it has no sample design. They are the "
-            "nation's only if it records the whole country."
-        )
+    how = _how_scaled(study, basis, origin)
     if not places and (missing := _regions_without_clusters(basis)):
         how += f" It has no cluster in {missing}."
     if _completeness(study, basis) == 1:
@@ -52,10 +39,8 @@ def coverage_of(study: StudyInputs, basis: DeathBasis, *, areas: str, release: s
     if not (scaled or applied.national or applied.weighted):
         kind, label = "sample", f"The sample only, in {places or 'all areas'}"
     elif places and scaled:
-        kind, label = (
-            "scaled",
-            f"Scaled to the all-cause deaths given, with causes from {places} only",
-        )
+        label = f"Scaled to the all-cause deaths given, with causes from {places} only"
+        kind = "scaled"
     elif sampled and applied.national:
         kind, label = "scaled", f"Scaled to the nation from a sample of {places} only"
     elif places:
@@ -71,6 +56,23 @@ def coverage_of(study: StudyInputs, basis: DeathBasis, *, areas: str, release: s
         "release": release,
         "corrections": list(_corrections(study, basis)),
     }
+
+
+def _how_scaled(study: StudyInputs, basis: DeathBasis, origin: str) -> str:
+    applied = basis.settings
+    if TOTALS in study.tables:
+        return f"The study's all-cause deaths are shared among causes as in {origin}."
+    if applied.national:
+        what = "population" if applied.national == FROM_RATES else "all-cause deaths"
+        return f"The deaths of {origin} are scaled to the {what} of {applied.national_source}."
+    if applied.weighted:
+        return f"The sample in {origin} is weighted up to the people that it stands for."
+    if basis.inputs.design:
+        return f"The deaths of {origin} are not weighted, although it has a sample design."
+    return (
+        f"The deaths of {origin} are not scaled up, as it has no sample design. They are the "
+        "nation's only if it records the whole country."
+    )
 
 
 def scale_warning(given: StudyInputs, sample: Ledger | None) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from math import isclose
 
 from coding.icd10.catalogue import title_of
 from coding.icd10.ranges import CodeRanges, category_of, parse_ranges
@@ -19,6 +20,7 @@ SHAREABLE = {
     Reason.NOT_CODED: "are not yet coded",
     Reason.ILL_DEFINED: "have an ill-defined cause, such as R99",
 }
+NOTHING_USABLE = "no death at the ages that the risks cover can be used"
 MAX_UNCOVERED_CAUSES = 10
 # A risk for a wider range is for "other causes", and says nothing of any one of them.
 _WIDEST_DISEASE = 200
@@ -32,13 +34,22 @@ def unshared_shares(ledger: Ledger) -> dict[Reason, float]:
     return {reason: ledger.amount(reason) / whole for reason in SHAREABLE if ledger.amount(reason)}
 
 
+def nothing_usable(ledger: Ledger) -> Iterator[str]:
+    """A total of 0 would be read as a finding, where no death could have been attributed."""
+    shares = unshared_shares(ledger)
+    if shares and isclose(sum(shares.values()), 1):
+        yield (
+            f"The total of 0 is no finding, because {NOTHING_USABLE}: {_in_words(shares)}. Run "
+            "the study when some have an age, a sex and a cause."
+        )
+
+
 def unshared_warning(study: StudyInputs, unshared: Record | None) -> Iterator[str]:
     if not unshared:
         return
     shares = {Reason(reason): share for reason, share in unshared["shares"].items()}
-    parts = [f"{percent(share)} {SHAREABLE[reason]}" for reason, share in shares.items()]
     sentences = [
-        f"Of the deaths at the ages that the risks cover, {_joined(parts)}.",
+        f"Of the deaths at the ages that the risks cover, {_in_words(shares)}.",
         "They are not shared out, so the figures may be too low.",
     ]
     if totals := unshared["totals"]:
@@ -105,6 +116,10 @@ def _diseases_of_sets() -> dict[str, list[CodeRanges]]:
         for name, risk_set in RISK_SETS.items()
         if name not in _OTHER_SETS
     }
+
+
+def _in_words(shares: dict[Reason, float]) -> str:
+    return _joined([f"{percent(share)} {SHAREABLE[reason]}" for reason, share in shares.items()])
 
 
 def _figure(value: float) -> str:

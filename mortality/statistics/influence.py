@@ -21,6 +21,7 @@ Matrix = Any
 
 # Past this many scores, independent deaths are dealt into random groups, as few as the least.
 MAX_EXACT_SCORES, LEAST_GROUPS = 20_000_000, 256
+MAX_DENSE_UNITS = 4096
 
 
 class Figure(NamedTuple):
@@ -169,4 +170,12 @@ def inverse(wholes: Figures) -> Figures:
 
 
 def _sum_of_squares(numerators: Matrix, ratios: Matrix, denominators: Matrix) -> Figures:
-    return (numerators - ratios @ denominators).power(2).sum(axis=1)
+    """Of each row of the scores `numerators - ratios @ denominators`."""
+    used = np.unique(ratios.indices)
+    ratios, denominators = ratios[:, used], denominators[used]
+    if denominators.shape[1] <= MAX_DENSE_UNITS:
+        scores = numerators.toarray() - ratios @ denominators.toarray()
+        return np.einsum("ij,ij->i", scores, scores)
+    # Multiplied out, the square needs no score for each row and unit.
+    crossed = ratios @ (denominators @ denominators.T) - 2 * (numerators @ denominators.T)
+    return np.maximum(numerators.power(2).sum(axis=1) + crossed.multiply(ratios).sum(axis=1), 0)

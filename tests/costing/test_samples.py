@@ -235,11 +235,11 @@ def test_sharing_that_carries_much_of_a_figure_is_warned_of(rows, doubt, importe
 
 
 @pytest.mark.parametrize("rows", ["50,north,,9", ",north,C34,9", "50,north,R99,9|3,north,V89,2"])
-def test_a_source_with_no_usable_death_gives_no_total_of_zero(rows, imported, run_of):
+def test_a_source_with_no_usable_death_says_that_zero_is_no_finding(rows, imported, run_of):
     imported(rows)
     run = run_of("mortality_source,register|redistribute,yes")
-    assert run.result is None
-    assert "No death at the ages that the risks cover can be used" in run.job.error
+    assert run.result["coverage"]["label"].startswith("No estimate")
+    assert run.result["warnings"][0].startswith("The total of 0 is no finding")
 
 
 def test_one_open_age_beyond_a_table_s_last_row_is_left_out_and_named(imported, run_of):

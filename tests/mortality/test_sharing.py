@@ -120,7 +120,11 @@ def test_cluster_intervals_match_derivatives_taken_through_the_sharing(national)
         assert figures(found, f"{name}_upper") == pytest.approx(upper, rel=1e-4)
 
 
-def test_independent_intervals_match_derivatives_taken_through_the_sharing():
+@pytest.mark.parametrize("dense_units", [0, 1000])
+def test_independent_intervals_match_derivatives_taken_through_the_sharing(
+    dense_units, monkeypatch
+):
+    monkeypatch.setattr(influence, "MAX_DENSE_UNITS", dense_units)
     deaths = untidy([None])[::2]
 
     def table(grown=None):
