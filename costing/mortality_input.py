@@ -30,11 +30,8 @@ class Taken(NamedTuple):
 def gather(*, actor: User | None, inputs: StudyInputs, areas: list[Area] | None = None) -> Taken:
     """Deaths are those within the actor's areas and, if given, under `areas`."""
     if inputs.settings.mortality_release:
-        inputs = _with_release_year(actor, inputs)
-    if inputs.settings.life_expectancy_source:
-        inputs = _with_life_expectancy(actor, inputs)
-    if inputs.settings.mortality_release:
         return _from_release(actor, inputs, areas)
+    inputs = _with_life_expectancy(actor, inputs)
     if inputs.settings.mortality_source:
         return _estimated(inputs, source_basis(actor, inputs, areas), areas)
     return Taken(inputs, [], None)
@@ -47,16 +44,12 @@ def source_basis(actor: User | None, study: StudyInputs, areas: list[Area] | Non
     return DeathBasis(inputs, replace(settings, weighted=bool(inputs.design)), ages)
 
 
-def _with_release_year(actor: User | None, study: StudyInputs) -> StudyInputs:
-    release = release_named(actor, study.settings.mortality_release)
-    year = study.settings.year or table_of(release).settings.year
-    held = replace(study.settings, year=year, mortality_release=str(release.pk))
-    return replace(study, settings=held)
-
-
 def _from_release(actor: User | None, study: StudyInputs, limits: list[Area] | None) -> Taken:
     release = release_named(actor, study.settings.mortality_release)
     table = table_of(release)
+    year = study.settings.year or table.settings.year
+    held = replace(study.settings, year=year, mortality_release=str(release.pk))
+    study = _with_life_expectancy(actor, replace(study, settings=held))
     settings = settings_on(release, table.settings, study)
     inputs = _under(limits, inputs_of(release))
     study = replace(study, notes=[*study.notes, f"Deaths come from {release.citation}"])
@@ -114,6 +107,8 @@ def _with_life_expectancy(actor: User | None, inputs: StudyInputs) -> StudyInput
     from mortality.life_tables.tables import life_expectancies_with_notes
 
     name, year = inputs.settings.life_expectancy_source, inputs.settings.year
+    if not name:
+        return inputs
     settings = TableSettings(source=name, year=year)
     if name == inputs.settings.mortality_source:
         # The deaths that shorten lives are those that the study counts, with all its corrections.

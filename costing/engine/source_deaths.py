@@ -19,9 +19,16 @@ from costing.engine.study import Record, StudyInputs
 
 def for_study_year(study: StudyInputs, table: list[Record]) -> list[Record]:
     """The study year's deaths, and those of no known year, which the result must account for."""
-    year = study.settings.year
-    check_year(study, {r["year"] for r in table if r["deaths"] and not cell_of(r, 0).stillbirth})
-    return [row for row in table if year is None or row["year"] in (year, None)]
+    check_year(study, _years_with_deaths(table))
+    return [row for row in table if _may_be_of_year(study, row)]
+
+
+def _may_be_of_year(study: StudyInputs, row: Record) -> bool:
+    return study.settings.year is None or row["year"] in (study.settings.year, None)
+
+
+def _years_with_deaths(table: list[Record]) -> set[int | None]:
+    return {row["year"] for row in table if row["deaths"] and not cell_of(row, 0).stillbirth}
 
 
 def check_year(study: StudyInputs, with_deaths: set[int | None], release: str = "") -> None:
@@ -43,9 +50,10 @@ def check_year(study: StudyInputs, with_deaths: set[int | None], release: str = 
 
 def source_cells(study: StudyInputs, table: list[Record], ledger: Ledger) -> list[Cell]:
     """The year's deaths. Undated ones go to `ledger` instead."""
-    cells, taken = [], set(map(id, for_study_year(study, table)))
+    check_year(study, _years_with_deaths(table))
+    cells = []
     for at, row in enumerate(table):
-        if id(row) not in taken or not row["deaths"]:
+        if not (row["deaths"] and _may_be_of_year(study, row)):
             continue
         counted = row | {"sample_deaths": row.get("sample_deaths") or row["deaths"]}
         cell = replace(cell_of(counted, row["deaths"] * study.settings.completeness_factor), row=at)

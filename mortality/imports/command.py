@@ -9,14 +9,32 @@ from mortality.imports.selection import Selection, parse_where
 from mortality.imports.storing import Imported
 
 
-class StatisticsCommand(ImportCommand):
+class SourceCommand(ImportCommand):
     """`total` is the key under which the sum of the accepted rows is printed."""
 
     total: str
-    importer: Callable[..., Imported]
 
     def add_options(self, parser: CommandParser) -> None:
         parser.add_argument("--source", required=True, help="the set of deaths this belongs to")
+
+    def outcome(self, imported: Imported) -> Result:
+        rejections = self.rejections(imported.rejected)
+        for note in imported.notes:
+            self.tell(note)
+        return {
+            "read": imported.read,
+            self.total: imported.total,
+            **{f"cells_{name}": count for name, count in vars(imported.changes).items()},
+            **rejections,
+            "notes": imported.notes,
+        }
+
+
+class StatisticsCommand(SourceCommand):
+    importer: Callable[..., Imported]
+
+    def add_options(self, parser: CommandParser) -> None:
+        super().add_options(parser)
         parser.add_argument("--country", default="", help="its name or code, if there are several")
         parser.add_argument("--year", help="take only this year")
         parser.add_argument(
@@ -39,17 +57,7 @@ class StatisticsCommand(ImportCommand):
 
     def run(self, **options: Any) -> Result:
         imported = self.importer(actor=None, **self.arguments(options))
-        rejections = self.rejections(imported.rejected)
-        for note in imported.notes:
-            self.tell(note)
-        return {
-            "layout": imported.layout,
-            "read": imported.read,
-            self.total: imported.total,
-            **{f"cells_{name}": count for name, count in vars(imported.changes).items()},
-            **rejections,
-            "notes": imported.notes,
-        }
+        return {"layout": imported.layout, **self.outcome(imported)}
 
 
 class CountsCommand(StatisticsCommand):

@@ -60,8 +60,9 @@ def table_to_publish(release: Release, threshold: int) -> MortalityTable:
 
 def served_table(publication: Publication) -> MortalityTable:
     """What the public reads. The stored table stays as the record of what it once read."""
-    if unpack(publication.frozen_table).get(RULES) == CURRENT_RULES:
-        return table_of(publication)
+    stored = unpack(publication.frozen_table)
+    if stored.pop(RULES, None) == CURRENT_RULES:
+        return MortalityTable.from_json(stored)
     key = f"public-table-{publication.release_id}-{publication.pk}"
     if (packed := cache.get(key)) is None:
         try:

@@ -72,7 +72,8 @@ def prepare(cells: pd.DataFrame, inputs: TableInputs, settings: TableSettings) -
     code, codes = pd.factorize(cells["icd10"])
     cause, causes = np.zeros(len(cells), int), [ANY_CAUSE]
     waits = settings.needs_causes and cause_list.by_age and "age" in settings.prorate
-    if waits := waits and inputs.edition != FIRST_EDITION:
+    waits = waits and inputs.edition != FIRST_EDITION
+    if waits:
         cause, causes = _classify(code, list(codes), age, ages, CATEGORIES, None)
     elif settings.needs_causes:
         cause, causes = _classify(code, list(codes), age, ages, cause_list, settings.cause)

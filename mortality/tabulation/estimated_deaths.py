@@ -23,7 +23,7 @@ from mortality.tabulation.notes import design_notes, filter_notes
 from mortality.tabulation.plausibility import population_doubts
 from mortality.tabulation.result import UNWEIGHTED_SAMPLE
 from mortality.tabulation.selection import selection_notes
-from mortality.tabulation.settings import FROM_RATES, TableSettings
+from mortality.tabulation.settings import TableSettings
 from mortality.tabulation.sharing import merged
 from mortality.tabulation.strata import Stratum
 from mortality.tabulation.wording import deaths_text
@@ -152,9 +152,9 @@ class EstimatedDeaths(Estimation):
         if not self.national:
             return estimator.by_rates(estimator.whole), 0
         scaling, layout = self.national.scaling(estimator), self.layout
-        lacking = (self.national.split.of_cell < 0) & (estimator.weight > 0)
-        if self.settings.national != FROM_RATES:
+        if not self.national.from_rates:
             return scaling, 0
+        lacking = (self.national.split.of_cell < 0) & (estimator.weight > 0)
         # Those of no usable age or sex cannot be attributed, but the study must account for them.
         banded = [
             sex in ("male", "female") and any(age.within(band) for band in self.national.bands)

@@ -2,15 +2,17 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import ImportCommand, Result
+from core.commands import Result
+from mortality.imports.command import SourceCommand
 from mortality.imports.design import import_design
 
 
-class Command(ImportCommand):
+class Command(SourceCommand):
     help = "Import a sample design from the columns area, weight and optionally stratum."
+    total = "clusters"
 
     def add_options(self, parser: CommandParser) -> None:
-        parser.add_argument("--source", required=True, help="the set of deaths this belongs to")
+        super().add_options(parser)
         parser.add_argument(
             "--replace", action="store_true", help="remove the clusters that the file leaves out"
         )
@@ -23,12 +25,4 @@ class Command(ImportCommand):
             replace=options["replace"],
             rename=options["columns"],
         )
-        for note in imported.notes:
-            self.tell(note)
-        return {
-            "read": imported.read,
-            "clusters": imported.total,
-            **{f"cells_{name}": count for name, count in vars(imported.changes).items()},
-            **self.rejections(imported.rejected),
-            "notes": imported.notes,
-        }
+        return self.outcome(imported)

@@ -2,16 +2,18 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from core.commands import ImportCommand, Result
+from core.commands import Result
 from core.tables.dates import DATE_ORDERS
+from mortality.imports.command import SourceCommand
 from mortality.imports.surveillance import import_surveillance
 
 
-class Command(ImportCommand):
+class Command(SourceCommand):
     help = "Import periods of surveillance from the columns start and optionally area and end."
+    total = "periods"
 
     def add_options(self, parser: CommandParser) -> None:
-        parser.add_argument("--source", required=True, help="the set of deaths this belongs to")
+        super().add_options(parser)
         parser.add_argument(
             "--replace", action="store_true", help="remove the periods that the file leaves out"
         )
@@ -26,12 +28,4 @@ class Command(ImportCommand):
             rename=options["columns"],
             date_order=options["date_order"],
         )
-        for note in imported.notes:
-            self.tell(note)
-        return {
-            "read": imported.read,
-            "periods": imported.total,
-            **{f"cells_{name}": count for name, count in vars(imported.changes).items()},
-            **self.rejections(imported.rejected),
-            "notes": imported.notes,
-        }
+        return self.outcome(imported)
