@@ -3,11 +3,11 @@ from celery import shared_task
 from coding import deadlines, reminders
 
 
-@shared_task
+@shared_task(name="coding.tasks.expire_overdue")
 def expire_overdue() -> None:
     deadlines.expire_overdue()
 
 
-@shared_task
+@shared_task(name="coding.tasks.send_daily_emails")
 def send_daily_emails() -> None:
     reminders.send_daily_emails()

@@ -1,4 +1,4 @@
-"""Safe by default. docs/running.md lists the environment variables that change anything here."""
+"""Safe by default. docs/operations/running.md lists the environment variables."""
 
 import os
 from datetime import timedelta

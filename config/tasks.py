@@ -3,6 +3,6 @@ from celery import shared_task
 from config.health import record_heartbeat
 
 
-@shared_task
+@shared_task(name="config.tasks.heartbeat")
 def heartbeat() -> None:
     record_heartbeat()

@@ -34,11 +34,14 @@ RESEND_AFTER = timedelta(seconds=30)
 MAX_ATTEMPTS = 5
 
 
-def job_step(activity: str) -> Callable[[Callable[[Job], None]], "StepTask"]:
-    """Make a Celery task of a function of the job. `activity` is shown while it runs."""
+def job_step(activity: str, *, name: str) -> Callable[[Callable[[Job], None]], "StepTask"]:
+    """Make a Celery task of a function of the job. `activity` is shown while it runs.
+
+    Job rows store `name`, so it never changes, wherever the function moves.
+    """
 
     def decorate(work: Callable[[Job], None]) -> "StepTask":
-        @shared_task(name=f"{work.__module__}.{work.__name__}")
+        @shared_task(name=name)
         def task(job_id: str, step: int) -> None:
             if job := _claim(job_id, step, activity):
                 _run(job, work)

@@ -5,17 +5,17 @@ from core import jobs
 from core.signin.resets import mail_reset_link
 
 
-@shared_task
+@shared_task(name="core.tasks.sweep_jobs")
 def sweep_jobs() -> None:
     jobs.sweep()
 
 
-@shared_task
+@shared_task(name="core.tasks.mail_reset_links")
 def mail_reset_links(user_ids: list[int]) -> None:
     for user_id in user_ids:
         mail_reset_link(user_id)
 
 
-@shared_task
+@shared_task(name="core.tasks.delete_expired_sessions")
 def delete_expired_sessions() -> None:
     call_command("clearsessions")

@@ -1,5 +1,5 @@
 # Untried: this file has never been run. The same processes and nginx.conf have, without Docker.
-# See docs/deployment.md.
+# See docs/operations/deployment.md.
 name: causeway
 
 x-service: &service

@@ -1,4 +1,4 @@
-"""The fault drill: `make drill`, or `python -m drill [--only SET_UP]`. See docs/drill.md."""
+"""The fault drill: `make drill`, or `python -m drill`. See docs/operations/drill.md."""
 
 import argparse
 import shutil

@@ -4,6 +4,6 @@ from mortality.exports.storing import delete_expired
 from mortality.uploads.steps import advance_upload  # noqa: F401  (registers the task)
 
 
-@shared_task
+@shared_task(name="mortality.tasks.delete_expired_exports")
 def delete_expired_exports() -> None:
     delete_expired()

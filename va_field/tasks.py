@@ -15,36 +15,36 @@ from va_field.supervision.scan import scan
 from va_field.uploads.changes import uploading
 
 
-@shared_task
+@shared_task(name="va_field.tasks.delete_abandoned_uploads")
 def delete_abandoned_uploads() -> None:
     uploading.remove_abandoned()
 
 
-@shared_task
+@shared_task(name="va_field.tasks.arrange_reinterviews")
 def arrange_reinterviews() -> None:
     if draw_is_due():
         draw_reinterviews()
     allocate_reinterviews()
 
 
-@shared_task
+@shared_task(name="va_field.tasks.erase_what_is_due")
 def erase_what_is_due() -> None:
     delete_discarded_files()
     erase_expired(seconds=60)
     empty_sqlite_log()
 
 
-@shared_task
+@shared_task(name="va_field.tasks.find_copied_narratives")
 def find_copied_narratives(from_the_start: bool = False) -> None:
     check_narratives(seconds=120, from_the_start=from_the_start)
 
 
-@shared_task
+@shared_task(name="va_field.tasks.find_duplicates")
 def find_duplicates() -> None:
     scan(limit=20_000)
 
 
-@shared_task
+@shared_task(name="va_field.tasks.pull_due_connections")
 def pull_due_connections() -> None:
     for connection in due_connections():
         with suppress(Refusal):  # the connection keeps the reason, for its page

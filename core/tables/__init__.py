@@ -1,4 +1,4 @@
-"""Reads tables as people save them. docs/files.md says what is accepted."""
+"""Reads tables as people save them. docs/reference/files.md says what is accepted."""
 
 from core.tables import cells
 from core.tables.reader import read_table

@@ -1,4 +1,4 @@
-"""How much one file may hold. docs/limits.md states the same figures."""
+"""How much one file may hold. docs/reference/limits.md states the same figures."""
 
 MEGABYTE = 1024 * 1024
 

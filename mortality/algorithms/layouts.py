@@ -1,4 +1,4 @@
-"""WHO answers as openVA and SmartVA-Analyze read them. docs/algorithms.md gives the sources."""
+"""WHO answers as openVA and SmartVA-Analyze read them. See docs/reference/algorithms.md."""
 
 import csv
 import re

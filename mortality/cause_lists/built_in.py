@@ -1,4 +1,4 @@
-"""The published lists. docs/cause-lists.md says where each departs from its source, and why."""
+"""The published lists. docs/reference/cause-lists.md says where each departs from its source."""
 
 import csv
 from functools import cache

@@ -34,7 +34,7 @@ def start_export(*, actor: User, order: Order) -> Export:
     return export
 
 
-@job_step("Writing the file")
+@job_step("Writing the file", name="mortality.exports.storing.make_export")
 def make_export(job: Job) -> None:
     row, actor = Export.objects.filter(job=job), job.started_by
     export = row.get()

@@ -40,7 +40,7 @@ def advance(upload: Upload) -> None:
         waiting.update(state=State.REFUSED, report=report)
 
 
-@job_step("Reading the file")
+@job_step("Reading the file", name="mortality.uploads.steps.advance_upload")
 def advance_upload(job: Job) -> None:
     if upload := Upload.objects.filter(job=job).first():
         advance(upload)

@@ -11,12 +11,12 @@ pytestmark = pytest.mark.django_db
 ran = []
 
 
-@jobs.job_step("First")
+@jobs.job_step("First", name="tests.core.test_jobs.first")
 def first(job):
     ran.append(("first", job.progress))
 
 
-@jobs.job_step("Second")
+@jobs.job_step("Second", name="tests.core.test_jobs.second")
 def second(job):
     if job.arguments.get("refuse"):
         raise Refusal("Add a prevalence.")

@@ -73,7 +73,7 @@ def test_the_databases_own_word_for_a_full_disk_is_known(db):
     assert outage_behind(FileNotFoundError(errno.ENOENT, "")) is None
 
 
-@job_step("Writing")
+@job_step("Writing", name="tests.core.test_outages.write_to_a_full_disk")
 def write_to_a_full_disk(job):
     raise NO_SPACE
 

@@ -34,7 +34,9 @@ def test_published_studies(name):
 
 
 def test_the_manuals_example_runs_without_django():
-    (code,) = re.findall(r"```python(.*?)```", (EXAMPLES / "../docs/costing.md").read_text(), re.S)
+    (code,) = re.findall(
+        r"```python(.*?)```", (EXAMPLES / "../docs/reference/study-inputs.md").read_text(), re.S
+    )
     code += "import sys; print('django' in sys.modules)"
     output = subprocess.check_output([sys.executable, "-c", code], cwd=EXAMPLES.parent, text=True)
     assert output.split() == ["179992", "False"]

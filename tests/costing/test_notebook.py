@@ -9,7 +9,7 @@ NO_DJANGO = "import sys; assert 'django' not in sys.modules, 'Django was importe
 
 
 def test_the_notebook_page_prints_what_it_says_without_django():
-    page = (EXAMPLES.parent / "docs/notebook.md").read_text(encoding="utf-8")
+    page = (EXAMPLES.parent / "docs/reference/python.md").read_text(encoding="utf-8")
     code = "".join(re.findall(r"```python(.*?)```", page, re.S))
     promised = re.findall(r"^print\(.*\)  # (.*)$", code, re.M)
     run = subprocess.run(

@@ -158,7 +158,9 @@ def test_every_death_of_healthy_sierra_leone_is_accounted_for(shared, command, w
 
 
 def test_the_example_in_the_manual_runs():
-    result = doctest.testfile(str(ROOT / "docs/mortality.md"), module_relative=False)
+    result = doctest.testfile(
+        str(ROOT / "docs/reference/mortality-tables.md"), module_relative=False
+    )
     assert (result.failed, result.attempted) == (0, 2)
 
 

@@ -40,7 +40,7 @@ def advance(upload: ReportUpload) -> None:
         waiting.update(state=state, report=report)
 
 
-@job_step("Reading the file")
+@job_step("Reading the file", name="va_field.uploads.steps.advance_upload")
 def advance_upload(job: Job) -> None:
     if upload := ReportUpload.objects.filter(job=job).first():
         advance(upload)

@@ -111,7 +111,7 @@ def test_the_manuals_pandas_example(
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setenv("CAUSEWAY_URL", live_server.url)
     monkeypatch.setenv("CAUSEWAY_TOKEN", issue_token(actor=None, user=make_user("analyst")).secret)
-    manual, names = (ROOT / "docs/exporting.md").read_text(), {}
+    manual, names = (ROOT / "docs/reference/exports.md").read_text(), {}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     rows = names["table"][["sex", "age", "cause", "deaths"]].to_numpy().tolist()
     assert rows == [["female", "0", "A09", 4]]
