@@ -19,10 +19,10 @@ def main(events: int) -> None:
     start_django()
     from django.db import connection
 
-    from core.areas import create_area
-    from core.database import bulk_loading, refresh_statistics
+    from core.areas.tree import create_area
+    from core.audit.search import search_trail
     from core.models import AuditEvent, RoleGrant, User
-    from core.trail.search import search_trail
+    from core.storage.database import bulk_loading, refresh_statistics
 
     area = create_area(actor=None, code="N", name="North")
     people = User.objects.bulk_create(User(username=f"person-{n}") for n in range(PEOPLE))

@@ -6,9 +6,8 @@ import numpy as np
 
 from costing.engine.study import Record
 from costing.methods.burden import area_rates, doll_peto
-from costing.methods.burden.attributing import RISKS
-from costing.methods.method import Inputs
-from costing.methods.rows import records
+from costing.methods.burden.attribution import RISKS
+from costing.methods.method import Inputs, records
 
 AGES = ("35-49", "50-64", "65+")
 SEGI = np.array([180_000, 130_000, 70_000])

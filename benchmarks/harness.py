@@ -18,8 +18,8 @@ def start_django() -> Path:
     atexit.register(shutil.rmtree, home, ignore_errors=True)
     os.environ.update(CAUSEWAY_HOME=str(home), DJANGO_SETTINGS_MODULE="config.settings")
     django.setup()
-    from core.database import prepare_database
     from core.models import Source, User
+    from core.storage.database import prepare_database
 
     prepare_database()
     if User.objects.exists() or Source.objects.exists():

@@ -3,8 +3,8 @@
 from functools import partial
 
 from benchmarks.harness import percentile_95, report, seconds
-from coding.icd10.catalogue import current_titles
-from coding.icd10.lookup import look_up
+from core.icd10.catalogue import current_titles
+from core.icd10.search import look_up
 
 QUERIES = (
     *("c349", "I21.9", "heart attack", "TB", "snake bite", "road accident", "old age"),

@@ -38,7 +38,7 @@ def record_deaths(deaths: int) -> None:
 
     from coding.models import Case
     from core.ages import STANDARD_BANDS
-    from core.areas import create_area
+    from core.areas.tree import create_area
     from core.sources import find_source
     from mortality.models import PopulationCount
     from va_field.models import Death, Interview
@@ -76,7 +76,7 @@ def record_deaths(deaths: int) -> None:
 def main(deaths: int) -> None:
     start_django()
     from core.ages import END_OF_LIFE
-    from mortality.tables import mortality_table
+    from mortality.tables.inputs import mortality_table
     from mortality.tabulation.settings import TableSettings
 
     record_deaths(deaths)

@@ -35,12 +35,12 @@ def fill(template: Model, rows: int = CASES, **varying: str) -> None:
 
 def main() -> None:
     start_django()
-    from coding.allocation import take_next_case
-    from coding.deadlines import expire_overdue
+    from coding.allocation.deadlines import expire_overdue
+    from coding.allocation.eligibility import stranded_slots
+    from coding.allocation.offers import take_next_case
     from coding.models import Case, Physician, Review
-    from coding.reviews import submit_review
-    from coding.stranded import stranded_slots
-    from core.areas import create_area
+    from coding.workflow.reviews import submit_review
+    from core.areas.tree import create_area
     from core.audit import audit
     from core.models import Area, RoleGrant, Source, User
     from va_field.models import Death, Interview, Report

@@ -6,12 +6,12 @@ from random import Random
 from statistics import fmean
 
 from costing.methods.method import Inputs
-from costing.methods.risks import METHOD, synthetic
-from costing.methods.risks.synthetic import TRUE_EVER, TRUE_RISKS, people
+from costing.methods.risks import METHOD, inputs
+from costing.methods.risks.inputs import TRUE_EVER, TRUE_RISKS, people
 
 TRUTH = {"ever": TRUE_EVER, "current": TRUE_RISKS["current"], "former": TRUE_RISKS["former"]}
 DESIGNS = ("proportional mortality", "case-control")
-SETTINGS = {"cause": synthetic.CAUSE, "reference": synthetic.REFERENCE, "ages": "30+"}
+SETTINGS = {"cause": inputs.CAUSE, "reference": inputs.REFERENCE, "ages": "30+"}
 
 
 def simulate(design: str, cases: int, repeats: int) -> dict[str, tuple[float, float, int]]:

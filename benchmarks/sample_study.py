@@ -13,10 +13,9 @@ import pandas as pd
 
 from core.ages import parse_age
 from core.tables import NamedBytes
-from costing.engine.corrections import for_source
-from costing.engine.death_basis import DeathBasis, ages_in
-from costing.engine.reading import read_study
+from costing.engine.death_basis import DeathBasis, ages_in, for_source
 from costing.engine.uncertainty import full_result
+from costing.inputs.study_files import read_study
 from mortality.tabulation.area_tree import AreaTree, Place
 from mortality.tabulation.causes import CATEGORIES
 from mortality.tabulation.inputs import Cluster, TableInputs

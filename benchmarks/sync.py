@@ -13,7 +13,7 @@ def main() -> None:
     from django.db import connection, transaction
     from django.test import Client
 
-    from core.tokens import issue_token
+    from core.accounts.tokens import issue_token
     from tests.factories import make_area, make_user
     from tests.va_field.answers import adult
 

@@ -11,9 +11,9 @@ import numpy as np
 from benchmarks.harness import median_seconds, report
 from core.tables import NamedBytes
 from costing.engine.costs import cost_study
-from costing.engine.reading import read_study
 from costing.engine.study import Record, StudyInputs
 from costing.engine.uncertainty import full_result
+from costing.inputs.study_files import read_study
 
 COMPLETE = Path(__file__).parents[1] / "examples" / "complete"
 SEXES, AREA_TYPES, BANDS = ("male", "female"), ("urban", "rural"), range(35, 100, 5)

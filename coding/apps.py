@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 
-from core.navigation import NavItem
 from core.roles import Permission
+from core.web.navigation import NavItem
 
 
 class CodingConfig(AppConfig):
@@ -14,9 +14,9 @@ class CodingConfig(AppConfig):
     ]
 
     def ready(self) -> None:
-        from coding import administration
-        from coding.cases import follow_deaths, open_cases
-        from coding.erasure import being_coded, erase_coding, records_to_trace
+        from coding.workflow.cases import follow_deaths, open_cases
+        from coding.workflow.erasure import being_coded, erase_coding, records_to_trace
+        from config.administration import languages
         from core import signals
         from core.signals import death_records_wanted
         from va_field.signals import (
@@ -31,6 +31,6 @@ class CodingConfig(AppConfig):
         erasing_deaths.connect(erase_coding)
         unfinished_work_wanted.connect(being_coded)
         death_records_wanted.connect(records_to_trace)
-        signals.languages_given.connect(administration.set_languages)
-        signals.languages_wanted.connect(administration.chosen_languages)
-        signals.language_cover_wanted.connect(administration.language_cover)
+        signals.languages_given.connect(languages.set_languages)
+        signals.languages_wanted.connect(languages.chosen_languages)
+        signals.language_cover_wanted.connect(languages.language_cover)

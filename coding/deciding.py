@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from coding.icd10.cmea10 import groups_of
-from coding.icd10.ranges import category_of
+from core.icd10.groups import groups_of
+from core.icd10.ranges import category_of
 
 INDEPENDENT, RECONCILIATION, ADJUDICATION, FINAL = STAGES = (
     "independent",

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from coding import deadlines, reminders
+from coding.allocation import deadlines
 
 
 @shared_task(name="coding.tasks.expire_overdue")
@@ -10,4 +10,4 @@ def expire_overdue() -> None:
 
 @shared_task(name="coding.tasks.send_daily_emails")
 def send_daily_emails() -> None:
-    reminders.send_daily_emails()
+    deadlines.send_daily_emails()

@@ -1,9 +1,9 @@
 from django.urls import path
 
-from coding import views
 from coding.coordination import urls as coordination
-from coding.field_quality import urls as field_quality
-from coding.ratings import urls as ratings
+from coding.portal import views
+from coding.quality import rating_urls as ratings
+from coding.quality import urls as field_quality
 from coding.training import urls as training
 
 app_name = "coding"

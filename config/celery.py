@@ -1,7 +1,7 @@
 from celery import Celery
 from kombu.transport import TRANSPORT_ALIASES
 
-TRANSPORT_ALIASES["filesystem"] = "config.broker:Transport"
+TRANSPORT_ALIASES["filesystem"] = "config.server.broker:Transport"
 
 app = Celery("causeway")
 app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -1,6 +1,6 @@
 """The privacy class of every stored field. A test fails on a field that is missing from here.
 
-A new field that is `identity` or `account` must also be erased: see `va_field.erasure.erasing`.
+A new field that is `identity` or `account` must also be erased: see `va_field.erasure.actions`.
 """
 
 from typing import NamedTuple

@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "axes",
     "django_htmx",
     "django_otp",
@@ -52,9 +53,9 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "core.middleware.protect_responses",
+    "core.web.middleware.protect_responses",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "config.rate_limits.RateLimitMiddleware",
+    "config.server.rate_limits.RateLimitMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -62,26 +63,34 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "core.signin.sessions.SessionRulesMiddleware",
-    "core.middleware.RefusalMiddleware",
+    "core.accounts.sessions.SessionRulesMiddleware",
+    "core.web.middleware.RefusalMiddleware",
 ]
 REQUESTS_PER_MINUTE = max(0, int(os.environ.get("CAUSEWAY_REQUESTS_PER_MINUTE") or 3000))
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "APP_DIRS": True,
         "OPTIONS": {
+            "loaders": [
+                (
+                    "django.template.loaders.cached.Loader",
+                    [
+                        "core.web.template_loader.Loader",
+                        "django.template.loaders.app_directories.Loader",
+                    ],
+                )
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "core.navigation.layout",
-            ]
+                "core.web.navigation.layout",
+            ],
         },
     }
 ]
-FORM_RENDERER = "core.forms.FormRenderer"
+FORM_RENDERER = "core.web.forms.FormRenderer"
 
 DATABASES: dict[str, Any] = {
     "default": {
@@ -123,12 +132,12 @@ AUTH_PASSWORD_VALIDATORS = [
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "core.signin.backend.Backend"]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "core.accounts.backend.Backend"]
 # By username and address together, since a whole office shares an address.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
-AXES_USERNAME_CALLABLE = "core.signin.throttling.attempt_key"
+AXES_USERNAME_CALLABLE = "core.accounts.throttling.attempt_key"
 AXES_USERNAME_FORM_FIELD = "username"
 AXES_DISABLE_ACCESS_LOG = True
 # Its middleware only words a lock-out, which core.signin.throttling does for pages and tablets.
@@ -136,7 +145,7 @@ SILENCED_SYSTEM_CHECKS = ["axes.W002"]
 OTP_TOTP_ISSUER = "Causeway"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "core:sign_in"
 LOGIN_REDIRECT_URL = "core:home"
-CSRF_FAILURE_VIEW = "core.error_views.csrf_failure"
+CSRF_FAILURE_VIEW = "core.web.error_pages.csrf_failure"
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = os.environ.get("CAUSEWAY_TIME_ZONE", "UTC")
@@ -148,7 +157,7 @@ WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = Path(os.environ.get("CAUSEWAY_MEDIA") or HOME / "media").expanduser().absolute()
 FILE_UPLOAD_PERMISSIONS, FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o640, 0o750
 STORAGES = {
-    "default": {"BACKEND": "core.storage.DurableStorage"},
+    "default": {"BACKEND": "core.storage.media.DurableStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 # ODK Collect sends up to 102 in one request.
@@ -169,16 +178,16 @@ DEFAULT_FROM_EMAIL = (
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "core.api.authentication.BearerAuthentication",
+        "core.accounts.authentication.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["core.api.access.Nobody"],
-    "DEFAULT_PARSER_CLASSES": ["core.api.parsers.BoundedJSONParser"],
+    "DEFAULT_PERMISSION_CLASSES": ["core.web.api.Nobody"],
+    "DEFAULT_PARSER_CLASSES": ["core.web.api.BoundedJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PAGINATION_CLASS": "core.api.pagination.LookAheadPagination",
+    "DEFAULT_PAGINATION_CLASS": "core.web.api.LookAheadPagination",
     "PAGE_SIZE": 100,
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "core.api.errors.handle",
+    "EXCEPTION_HANDLER": "core.web.api_errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 SPECTACULAR_SETTINGS = {
@@ -189,7 +198,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
-        "ServerKindEnum": "va_field.models.connections.Connection.Kind",
+        "ServerKindEnum": "va_field.models.devices.Connection.Kind",
         "ExportKindEnum": "mortality.models.exports.Export.Kind",
     },
 }
@@ -243,7 +252,7 @@ CELERY_BEAT_SCHEDULE = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"private": {"()": "config.logs.PrivateFormatter"}},
+    "formatters": {"private": {"()": "config.server.logs.PrivateFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "private"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from config.health import record_heartbeat
+from config.server.health import record_heartbeat
 
 
 @shared_task(name="config.tasks.heartbeat")

@@ -1,16 +1,16 @@
 from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView
 
-from config.views import health
+from config.server.views import health
 from core.access import public
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", public(SpectacularAPIView.as_view()), name="schema"),
-    path("", include("core.api.urls")),
-    path("", include("va_field.api.urls")),
-    path("", include("coding.api.urls")),
-    path("", include("mortality.api.urls")),
-    path("", include("costing.api.urls")),
+    path("", include("core.api_urls")),
+    path("", include("va_field.api_urls")),
+    path("", include("coding.api_urls")),
+    path("", include("mortality.api_urls")),
+    path("", include("costing.api_urls")),
 ]
 
 urlpatterns = [
@@ -23,7 +23,7 @@ urlpatterns = [
     path("api/v1/", include((api, "api"))),
 ]
 
-handler400 = "core.error_views.bad_request"
-handler403 = "core.error_views.forbidden"
-handler404 = "core.error_views.not_found"
-handler500 = "core.error_views.server_error"
+handler400 = "core.web.error_pages.bad_request"
+handler403 = "core.web.error_pages.forbidden"
+handler404 = "core.web.error_pages.not_found"
+handler500 = "core.web.error_pages.server_error"

@@ -1,9 +1,8 @@
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 
-from core.navigation import NavItem
 from core.roles import Permission
-from core.trail.triggers import install_triggers
+from core.web.navigation import NavItem
 
 
 class CoreConfig(AppConfig):
@@ -16,7 +15,8 @@ class CoreConfig(AppConfig):
     def ready(self) -> None:
         from django.contrib.auth.signals import user_logged_in
 
-        from core.signin.sessions import stamp
+        from core.accounts.sessions import stamp
+        from core.audit.triggers import install_triggers
 
         user_logged_in.connect(stamp)
         post_migrate.connect(install_triggers, sender=self)

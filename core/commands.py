@@ -11,8 +11,8 @@ from django.core.exceptions import PermissionDenied
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.serializers.json import DjangoJSONEncoder
 
-from core.database import prepare_database, refresh_statistics
 from core.errors import Refusal, quoted
+from core.storage.database import prepare_database, refresh_statistics
 
 Result = Mapping[str, Any]
 BULK_ROWS = 1000

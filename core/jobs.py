@@ -20,7 +20,7 @@ from django.utils import timezone
 
 from core.errors import Refusal
 from core.models import Job, User
-from core.outages import outage_behind
+from core.storage.outages import outage_behind
 
 if TYPE_CHECKING:
     from celery import Signature, Task

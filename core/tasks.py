@@ -2,7 +2,7 @@ from celery import shared_task
 from django.core.management import call_command
 
 from core import jobs
-from core.signin.resets import mail_reset_link
+from core.accounts.resets import mail_reset_link
 
 
 @shared_task(name="core.tasks.sweep_jobs")

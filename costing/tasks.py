@@ -1,8 +1,8 @@
 from core.jobs import job_step
 from core.models import Job
-from costing.analyses.running import store_outcome, store_own_deaths
+from costing.analyses.steps import store_outcome, store_own_deaths
 from costing.models import Analysis, StudyRun
-from costing.runs import store_mortality_table, store_result
+from costing.studies.steps import store_mortality_table, store_result
 
 
 @job_step("Building the mortality table", name="costing.tasks.build_mortality_table")

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from costing import views
+from costing.studies import views
 
 app_name = "costing"
 urlpatterns = [

@@ -15,12 +15,12 @@ AREA = "N"
 
 
 def seed() -> dict[str, list[str]]:
-    from core.areas import create_area
-    from core.database import prepare_database
+    from core.accounts.people import add_user
+    from core.accounts.tokens import issue_token
+    from core.areas.tree import create_area
     from core.models import User
-    from core.people import add_user
-    from core.tokens import issue_token
-    from va_field.sync.tablets import enrol_tablet
+    from core.storage.database import prepare_database
+    from va_field.tablet.devices import enrol_tablet
 
     def people(role: str, count: int) -> list[User]:
         names = (f"{role}-{number}" for number in range(count))
@@ -43,7 +43,7 @@ def stored() -> dict[str, list[str]]:
 
     from coding.models import Case, Review, ReviewState
     from core.models import AuditEvent, Job
-    from core.storage import INCOMING
+    from core.storage.media import INCOMING
     from costing.models import StudyRun
     from mortality.models import Export
     from va_field.models import Attachment, Death, Report

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 
-from core.navigation import NavItem
 from core.roles import Permission
+from core.web.navigation import NavItem
 
 
 class MortalityConfig(AppConfig):

@@ -1,14 +1,14 @@
 from django.urls import path
 
-from mortality import views
-from mortality.algorithms import urls as algorithms
+from coding.algorithms import urls as algorithms
 from mortality.cause_lists import urls as cause_lists
-from mortality.explorer import urls as explorer
+from mortality.counts import urls as surveillance
 from mortality.exports import urls as exports
 from mortality.life_tables import urls as life_tables
 from mortality.quality import urls as quality
 from mortality.releases import urls as releases
-from mortality.surveillance import urls as surveillance
+from mortality.tables import urls as explorer
+from mortality.tables import views
 from mortality.uploads import urls as uploads
 
 app_name = "mortality"

@@ -10,8 +10,8 @@ from django.test import Client
 from hypothesis import settings
 from rest_framework.test import APIClient
 
-from core.tokens import check_token, issue_token
-from core.trail.triggers import REMOVE
+from core.accounts.tokens import check_token, issue_token
+from core.audit.triggers import REMOVE
 
 pytest_plugins = ["tests.browser.fixtures", "tests.processes"]
 

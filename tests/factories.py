@@ -3,11 +3,11 @@
 from datetime import date
 from itertools import count
 
+from core.accounts.people import add_user
 from core.ages import parse_age
-from core.areas import create_area
-from core.people import add_user
-from va_field.reports import submit_report
-from va_field.submissions import Submission
+from core.areas.tree import create_area
+from va_field.reports.actions import submit_report
+from va_field.reports.submissions import Submission
 
 PASSWORD = "a synthetic password"
 _numbers = count(1)

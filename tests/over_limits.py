@@ -15,15 +15,15 @@ django.setup()
 from django.core.files import File
 from rest_framework.exceptions import ParseError
 
-from core.api.parsers import BoundedJSONParser
 from core.errors import Refusal
 from core.tables import Column, NamedBytes, read_table
 from core.tables.cells import text
+from core.web.api import BoundedJSONParser
 from va_field.intake.archives import Archive
-from va_field.intake.json_pages import read_page
-from va_field.openrosa.parsing import parse_submission
-from va_field.xlsforms.media import read_media
-from va_field.xlsforms.reading import read_xlsform
+from va_field.intake.records import read_page
+from va_field.odk.collect.filled_forms import parse_submission
+from va_field.odk.xlsforms.conversion import read_xlsform
+from va_field.odk.xlsforms.media import read_media
 
 MB = 1 << 20
 # Beyond what Django and the inputs take. The bomb and the largest file are both bigger.

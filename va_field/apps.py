@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 
-from core.navigation import NavItem
 from core.roles import Permission
+from core.web.navigation import NavItem
 
 
 class FieldConfig(AppConfig):
@@ -13,7 +13,7 @@ class FieldConfig(AppConfig):
 
     def ready(self) -> None:
         from core.signals import credentials_wanted
-        from va_field.openrosa.devices import first_address
+        from va_field.odk.collect.devices import first_address
         from va_field.signals import report_stored
         from va_field.supervision.duplicates import count_the_reported
 

@@ -5,14 +5,14 @@ from contextlib import suppress
 from celery import shared_task
 
 from core.errors import Refusal
-from va_field.copies.index import check_narratives
 from va_field.erasure.remains import delete_discarded_files, empty_sqlite_log
 from va_field.erasure.retention import erase_expired
-from va_field.pulls.pulling import due_connections, pull
+from va_field.odk.pulls.pull import due_connections, pull
 from va_field.reinterviews.allocation import allocate_reinterviews
-from va_field.reinterviews.drawing import draw_is_due, draw_reinterviews
-from va_field.supervision.scan import scan
-from va_field.uploads.changes import uploading
+from va_field.reinterviews.draws import draw_is_due, draw_reinterviews
+from va_field.supervision.copies import check_narratives
+from va_field.supervision.duplicate_scan import scan
+from va_field.uploads.actions import uploading
 
 
 @shared_task(name="va_field.tasks.delete_abandoned_uploads")

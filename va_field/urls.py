@@ -1,15 +1,15 @@
 from django.urls import path
 
-from va_field import views
 from va_field.erasure import urls as erasure
-from va_field.openrosa import urls as openrosa
-from va_field.pulls import urls as pulls
+from va_field.odk.collect import urls as openrosa
+from va_field.odk.pulls import urls as pulls
+from va_field.odk.xlsforms import urls as xlsforms
 from va_field.reinterviews import urls as reinterviews
+from va_field.reports import views
 from va_field.supervision import urls as supervision
-from va_field.sync import urls as sync_urls
+from va_field.tablet import sync_urls
 from va_field.tablet import urls as tablet
 from va_field.uploads import urls as uploads
-from va_field.xlsforms import urls as xlsforms
 
 app_name = "va_field"
 urlpatterns = [

@@ -36,7 +36,7 @@ def main() -> None:
 
     from benchmarks.load.jobs import measure_all
     from benchmarks.load.measuring import Bench
-    from config.serving import warm_up
+    from config.server.web import warm_up
 
     warm_up()
     bench = Bench(options.only, options.requests, options.queries)
@@ -48,8 +48,8 @@ def _prepare(deaths: int) -> None:
     from django.db import connection
 
     from benchmarks.load.history import record_history
-    from core.database import prepare_database
     from core.models import User
+    from core.storage.database import prepare_database
     from va_field.models import Death
 
     prepare_database()

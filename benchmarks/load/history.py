@@ -25,7 +25,6 @@ from core.models import AuditEvent, Source
 from core.sources import find_source
 from mortality.models import AlgorithmCause, PopulationCount
 from tests.va_field.answers import adult
-from va_field.copies.likeness import BANDS
 from va_field.models import (
     Death,
     Fingerprint,
@@ -35,6 +34,7 @@ from va_field.models import (
     Report,
     SuspectedDuplicate,
 )
+from va_field.supervision.narrative_likeness import BANDS
 
 YEARS, CODES, HELD = 10, 1500, 400
 MATCH_KEYS, EVENTS = 4, 6

@@ -11,20 +11,20 @@ from benchmarks.load.measuring import Bench, Failed
 from benchmarks.load.pages import measure_pages
 from benchmarks.load.staff import REACHES, username
 from benchmarks.national_table import BARE
-from coding.allocation import take_next_case
+from coding.allocation.offers import take_next_case
 from coding.models import Review
-from coding.reviews import submit_review
 from coding.tasks import expire_overdue
+from coding.workflow.reviews import submit_review
+from core.accounts.tokens import issue_token
 from core.audit import audit
 from core.models import User
-from core.tokens import issue_token
-from mortality.tables import mortality_table
+from mortality.tables.inputs import mortality_table
 from mortality.tabulation.settings import TableSettings
 from tests.va_field.answers import adult
 from va_field import tasks
 from va_field.models import Death
 from va_field.reinterviews.allocation import allocate_reinterviews
-from va_field.reinterviews.drawing import draw_reinterviews
+from va_field.reinterviews.draws import draw_reinterviews
 
 REPORTS_A_SYNC = 10
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.areas import create_area
+from core.areas.tree import create_area
 from core.models import Area, RoleGrant, User
 from core.roles import ROLES
 

@@ -1,31 +1,44 @@
+"""Reports that were edited after coding began."""
+
 from dataclasses import asdict
 from typing import Any
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
-from rest_framework.generics import GenericAPIView
+from rest_framework.generics import GenericAPIView, ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.views import APIView
 
-from coding.agreement import agreement_in
-from coding.allocation import release_review
+from coding.allocation.offers import release_review
+from coding.allocation.physicians import update_physician
 from coding.coordination import serializers as s
+from coding.coordination.agreement import agreement_in
 from coding.coordination.backlog import backlog_in
 from coding.coordination.history import find_cases, read_attachment, read_history
-from coding.coordination.roster import held_work, release_all, roster, workloads
+from coding.coordination.roster import (
+    completed_work,
+    held_work,
+    period_of,
+    release_all,
+    roster,
+    workloads,
+)
 from coding.coordination.scope import is_blinded
-from coding.coordination.work import completed_work, period_of
-from coding.physicians import update_physician
-from coding.reopening import reopen_case
-from coding.uncodable import set_language
-from core.api.access import actor_of, can
-from core.api.validation import validated
-from core.downloads import media_response
+from coding.models import Case
+from coding.portal import serializers
+from coding.portal.api import CONFLICT, COORDINATORS
+from coding.portal.case_files import read_change
+from coding.workflow.cases import changed_cases, settle_change
+from coding.workflow.reopening import reopen_case, set_language
 from core.models import DEFAULT_SOURCE, Source, User
 from core.roles import Permission
 from core.sources import find_source
+from core.web.api import actor_of, can, validated
+from core.web.downloads import media_response
 
 
 class CoordinatorView(GenericAPIView[Any]):
@@ -156,3 +169,34 @@ class TakeBack(CoordinatorView):
         """Take back one held review and offer it to other physicians."""
         release_review(actor=self.actor, review_id=review_id)
         return Response(status=204)
+
+
+class ChangedCases(ListAPIView[Case]):
+    """Cases whose report was edited after coding began."""
+
+    permission_classes = COORDINATORS
+    serializer_class = serializers.CaseSerializer
+    queryset = Case.objects.none()
+
+    def get_queryset(self) -> QuerySet[Case]:
+        return changed_cases(actor_of(self.request))
+
+
+class ChangedCase(APIView):
+    permission_classes = COORDINATORS
+
+    @extend_schema(responses=serializers.ChangeSerializer)
+    def get(self, request: Request, case_id: UUID) -> Response:
+        """The version that physicians read, and the latest. Reading is audited."""
+        change = read_change(actor=actor_of(request), case_id=case_id)
+        return Response(serializers.ChangeSerializer(change).data)
+
+    @extend_schema(
+        request=serializers.SettlementSerializer,
+        responses={200: serializers.CaseSerializer, 409: CONFLICT},
+    )
+    def post(self, request: Request, case_id: UUID) -> Response:
+        """Have the case coded afresh from the latest version, or keep its coding."""
+        choice = validated(serializers.SettlementSerializer, request.data)
+        case = settle_change(actor=actor_of(request), case_id=case_id, **choice)
+        return Response(serializers.CaseSerializer(case).data)

@@ -7,10 +7,10 @@ from typing import Any
 from django.db.models import Count, Min, Q, QuerySet
 from django.utils import timezone
 
+from coding.allocation.eligibility import stranded_slots
 from coding.coordination.scope import coordinated_cases
 from coding.deciding import FINAL, SLOTS
 from coding.models import STAGE_CHOICES, Case, Hold
-from coding.stranded import stranded_slots
 from core.models import Source, User
 from va_field.models import is_counted
 

@@ -71,3 +71,8 @@ class RosterForm(forms.Form):
 
 class ReleaseForm(forms.Form):
     review = forms.UUIDField(required=False)
+
+
+class ChangeForm(forms.Form):
+    version = forms.IntegerField()
+    choice = forms.ChoiceField(choices=[("recode", "Recode"), ("keep", "Keep")])

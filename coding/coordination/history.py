@@ -7,13 +7,13 @@ from uuid import UUID
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from coding.accounts import Account, account_of
 from coding.coordination.scope import readable_cases
 from coding.deciding import STAGES
-from coding.icd10.catalogue import title_of
 from coding.models import Case, Decision, Message, Reopening, Review
+from coding.portal.deidentified_reports import Account, account_of
 from core.audit import audit
 from core.errors import Refusal, quoted
+from core.icd10.catalogue import title_of
 from core.models import Source, User
 from va_field.models import Attachment
 

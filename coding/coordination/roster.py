@@ -1,7 +1,12 @@
-"""The physicians in a coordinator's areas, and the work that they hold."""
+"""The physicians in a coordinator's areas, and the work that they hold.
 
+Each physician's completed reviews in a period, for payment.
+"""
+
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, datetime, time
 
 from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet, Value
@@ -9,13 +14,14 @@ from django.db.models.lookups import StartsWith
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from coding.allocation import release_review
+from coding.allocation.offers import release_review
+from coding.allocation.physicians import CODING_ROLES
 from coding.coordination.scope import coordinated_reviews, readable_reviews
+from coding.deciding import SLOTS
 from coding.models import Physician, Review, ReviewState
-from coding.physicians import CODING_ROLES
 from core.access import in_scope, require
-from core.errors import Conflict
-from core.models import RoleGrant, User
+from core.errors import Conflict, Refusal
+from core.models import RoleGrant, Source, User
 from core.roles import Permission
 
 
@@ -65,3 +71,48 @@ def release_all(*, actor: User, physician_id: int) -> None:
             release_review(actor=actor, review_id=review_id)
         except Conflict:
             continue  # It was submitted meanwhile.
+
+
+EARLIEST, LATEST = date(1900, 1, 1), date(2999, 12, 31)
+COLUMNS = ("username", "name", *SLOTS, "total")
+
+
+@dataclass(frozen=True)
+class Period:
+    first: date
+    last: date
+
+
+def period_of(first: date | None = None, last: date | None = None) -> Period:
+    """Both days included. It ends today, and starts with its last day's month, unless told."""
+    last = last or timezone.localdate()
+    first = first or last.replace(day=1)
+    for field, day in (("first", first), ("last", last)):
+        if not EARLIEST <= day <= LATEST:
+            raise Refusal(f"Check the year of {day}.", field=field)
+    if first > last:
+        raise Refusal(f"The period starts after it ends ({last}). Swap the days.", field="first")
+    return Period(first, last)
+
+
+def completed_work(
+    *, actor: User | None, source: Source | None, period: Period
+) -> list[dict[str, str | int]]:
+    """Work counts on the day it was submitted, even if its case was later reopened."""
+    start = timezone.make_aware(datetime.combine(period.first, time.min))
+    end = timezone.make_aware(datetime.combine(period.last, time.max))
+    reviews = readable_reviews(actor, source).filter(
+        state=ReviewState.SUBMITTED, physician__isnull=False, closed_at__range=(start, end)
+    )
+    done: dict[int, Counter[str]] = defaultdict(Counter)
+    for pk, stage, n in reviews.values_list("physician", "stage").annotate(n=Count("*")).order_by():
+        done[pk][stage] = n
+    return [
+        {
+            "username": user.username,
+            "name": str(user),
+            **{stage: done[user.pk][stage] for stage in SLOTS},
+            "total": done[user.pk].total(),
+        }
+        for user in User.objects.filter(pk__in=list(done))
+    ]

@@ -2,8 +2,8 @@
 
 from django.db.models import Q, QuerySet
 
-from coding.field_quality.blindness import withheld
 from coding.models import Case, Review
+from coding.quality.blindness import withheld
 from core.access import in_scope, require
 from core.models import Source, User
 from core.roles import Permission

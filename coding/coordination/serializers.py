@@ -2,11 +2,11 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from coding.api.serializers import AccountSerializer
 from coding.deciding import STAGES
 from coding.models import Case, Decision, Message, Reopening, Review
-from core.api.fields import ParsedField
+from coding.portal.serializers import AccountSerializer
 from core.sources import find_source
+from core.web.api import ParsedField
 
 
 class SourceQuerySerializer(s.Serializer[Any]):

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
-from coding.coordination import api, changes, views
+from coding.coordination import api, views
+from coding.coordination import views as changes
 
 _pages = [
     path("", views.overview, name="overview"),

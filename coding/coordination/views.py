@@ -1,4 +1,7 @@
-"""The coordinator's pages."""
+"""The coordinator's pages.
+
+Cases whose report was edited after coding began.
+"""
 
 from dataclasses import asdict
 from typing import Any
@@ -10,25 +13,35 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from coding.agreement import agreement_in
-from coding.allocation import release_review
+from coding.allocation.offers import release_review
+from coding.allocation.physicians import profile_of, update_physician
 from coding.coordination import forms
+from coding.coordination.agreement import agreement_in
 from coding.coordination.backlog import backlog_in
+from coding.coordination.forms import ChangeForm
 from coding.coordination.history import find_cases, read_attachment, read_history
-from coding.coordination.roster import held_work, release_all, roster, workloads
+from coding.coordination.kappa import FEW_PAIRS
+from coding.coordination.roster import (
+    COLUMNS,
+    completed_work,
+    held_work,
+    period_of,
+    release_all,
+    roster,
+    workloads,
+)
 from coding.coordination.scope import is_blinded
-from coding.coordination.work import COLUMNS, completed_work, period_of
-from coding.kappa import FEW_PAIRS
-from coding.physicians import profile_of, update_physician
-from coding.reopening import reopen_case
-from coding.uncodable import set_language
+from coding.portal.case_files import read_change
+from coding.workflow.cases import changed_cases, settle_change
+from coding.workflow.reopening import reopen_case, set_language
 from core.access import SignedInRequest, requires
-from core.downloads import csv_download, media_response
 from core.errors import Refusal
-from core.forms import refusals_shown_on
-from core.pagination import page_of
 from core.roles import Permission
-from va_field.figures import current_figures, recent_figures
+from core.web.downloads import csv_download, media_response
+from core.web.figures import current_figures, recent_figures
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
+from va_field.reports.attachments import serve_attachment
 
 coordinators = requires(Permission.COORDINATE_CODING)
 
@@ -158,3 +171,38 @@ def take_back(request: SignedInRequest, physician_id: int) -> HttpResponse:
 def _page(request: SignedInRequest, name: str, **context: Any) -> HttpResponse:
     context["blinded"] = is_blinded(request.user)
     return render(request, f"coding/coordination/{name}.html", context)
+
+
+@requires(Permission.COORDINATE_CODING)
+@require_safe
+def changes(request: SignedInRequest) -> HttpResponse:
+    page = page_of(request, changed_cases(request.user))
+    return render(
+        request,
+        "coding/coordination/changes.html",
+        {"page": page, "blinded": is_blinded(request.user)},
+    )
+
+
+@requires(Permission.COORDINATE_CODING)
+def change(request: SignedInRequest, case_id: UUID) -> HttpResponse:
+    form = ChangeForm(request.POST or None)
+    if form.is_valid():
+        version, recode = form.cleaned_data["version"], form.cleaned_data["choice"] == "recode"
+        with refusals_shown_on(form):
+            case = settle_change(
+                actor=request.user, case_id=case_id, version=version, recode=recode
+            )
+            result = "will be coded afresh" if recode else "keeps its coding"
+            messages.success(request, f"{case} {result}.")
+            return redirect("coding:changes")
+    versions = read_change(actor=request.user, case_id=case_id)
+    context = {"change": versions, "form": form, "blinded": is_blinded(request.user)}
+    return render(request, "coding/coordination/change.html", context)
+
+
+@requires(Permission.COORDINATE_CODING)
+@require_safe
+def change_media(request: SignedInRequest, case_id: UUID, sha256: str) -> HttpResponseBase:
+    case = get_object_or_404(changed_cases(request.user), uuid=case_id)
+    return serve_attachment(request, actor=request.user, interview=case.interview, sha256=sha256)

@@ -6,9 +6,9 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
-from coding.icd10.catalogue import title_of
 from coding.training.marking import MARKS
 from core.ages import Age
+from core.icd10.catalogue import title_of
 from core.models import User
 from core.sexes import SEX_CHOICES, SEXES
 

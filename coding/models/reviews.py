@@ -7,8 +7,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from coding.deciding import ADJUDICATION, SLOTS
-from coding.icd10.catalogue import title_of
 from coding.models.cases import STAGE_CHOICES, Case
+from core.icd10.catalogue import title_of
 from core.models import Area, User
 
 

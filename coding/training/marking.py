@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from coding.deciding import same_category, same_cmea10_group
-from coding.icd10.ranges import category_of
+from core.icd10.ranges import category_of
 
 RIGHT, SAME_CATEGORY, SAME_GROUP, DIFFERENT = "right", "same_category", "same_group", "different"
 MARKS = {

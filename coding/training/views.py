@@ -1,17 +1,70 @@
+from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from coding.reviews import NeedsConfirmation
-from coding.training import practising, results, writing
-from coding.training.forms import AttemptForm, PracticeCaseForm
+from coding.models import PracticeCase
+from coding.training import exercises
+from coding.training import practice as practising
+from coding.training import practice as results
+from coding.training.exercises import MAX_TEXT_LENGTH
+from coding.workflow.reviews import NeedsConfirmation
 from core.access import SignedInRequest, requires
-from core.forms import refusals_shown_on
-from core.pagination import page_of
+from core.ages import parse_age
+from core.errors import Refusal
+from core.icd10.search import MAX_QUERY_LENGTH
 from core.roles import Permission
+from core.sexes import SEX_CHOICES
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
+
+
+class AttemptForm(forms.Form):
+    code = forms.CharField(label="Underlying cause", max_length=MAX_QUERY_LENGTH)
+    confirmed_code = forms.CharField(required=False)
+
+    @property
+    def confirmed(self) -> bool:
+        """A confirmation holds only for the code that was warned about."""
+        return bool(self.cleaned_data["confirmed_code"] == self.cleaned_data["code"])
+
+
+class PracticeCaseForm(forms.Form):
+    sex = forms.ChoiceField(choices=SEX_CHOICES, widget=forms.RadioSelect)
+    age = forms.CharField(help_text="Such as 54, 3 days or 6 months.", max_length=50)
+    narrative = forms.CharField(
+        help_text="Shown as written: leave out real names and places.",
+        max_length=MAX_TEXT_LENGTH,
+        widget=forms.Textarea({"rows": 8, "dir": "auto"}),
+    )
+    reference_code = forms.CharField(max_length=MAX_QUERY_LENGTH)
+    explanation = forms.CharField(
+        help_text="Why this code and not its rivals. A physician reads it after answering.",
+        max_length=MAX_TEXT_LENGTH,
+        widget=forms.Textarea({"rows": 5, "dir": "auto"}),
+    )
+
+    @classmethod
+    def values_of(cls, case: PracticeCase | None) -> dict[str, Any]:
+        if case is None:
+            return {}
+        return {name: getattr(case, name) for name in cls.base_fields} | {"age": case.age.label}
+
+    @property
+    def code(self) -> forms.BoundField:
+        """The field under the name that the ICD-10 search looks for."""
+        return self["reference_code"]
+
+    def clean_age(self) -> object:
+        try:
+            return parse_age(self.cleaned_data["age"])
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.message) from None
+
 
 physicians_only = requires(Permission.CODE_DEATHS)
 coordinators_only = requires(Permission.COORDINATE_CODING)
@@ -58,7 +111,7 @@ def exercise(request: SignedInRequest, case_id: UUID) -> HttpResponse:
 @coordinators_only
 @require_safe
 def cases(request: SignedInRequest) -> HttpResponse:
-    context = {"page": page_of(request, writing.all_cases(request.user))}
+    context = {"page": page_of(request, exercises.all_cases(request.user))}
     return render(request, "coding/training/cases.html", context)
 
 
@@ -72,11 +125,11 @@ def scores(request: SignedInRequest) -> HttpResponse:
 
 @coordinators_only
 def edit(request: SignedInRequest, case_id: UUID | None = None) -> HttpResponse:
-    case = writing.read_case(actor=request.user, case_id=case_id) if case_id else None
+    case = exercises.read_case(actor=request.user, case_id=case_id) if case_id else None
     form = PracticeCaseForm(request.POST or None, initial=PracticeCaseForm.values_of(case))
     if form.is_valid():
         with refusals_shown_on(form):
-            saved = writing.write_case(actor=request.user, case_id=case_id, **form.cleaned_data)
+            saved = exercises.write_case(actor=request.user, case_id=case_id, **form.cleaned_data)
             messages.success(request, f"{saved} is saved.")
             return redirect("coding:training")
     page = page_of(request, results.answers_to(request.user, case)) if case else None
@@ -87,6 +140,6 @@ def edit(request: SignedInRequest, case_id: UUID | None = None) -> HttpResponse:
 @require_POST
 def retire(request: SignedInRequest, case_id: UUID) -> HttpResponse:
     retired = "restore" not in request.POST
-    case = writing.set_retired(actor=request.user, case_id=case_id, retired=retired)
+    case = exercises.set_retired(actor=request.user, case_id=case_id, retired=retired)
     messages.success(request, f"{case} is {'retired' if retired else 'back in use'}.")
     return redirect("coding:training")

@@ -1,7 +1,7 @@
 """Six synthetic practice cases. Narratives, codes and explanations are model-written."""
 
 from coding.models import PracticeCase
-from coding.training.writing import write_case
+from coding.training.exercises import write_case
 from core.ages import parse_age
 from core.models import User
 

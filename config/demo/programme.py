@@ -1,30 +1,69 @@
-"""Loads the synthetic programme."""
+"""Loads the synthetic programme.
 
-from collections.abc import Callable
+Synthetic field work beyond the first interviews: repeats, and deaths still to visit.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
 from random import Random
 
 from django.db import transaction
 
 from coding.models import Case
-from config.demo.deaths import PEOPLE, YEAR, synthetic_deaths
-from config.demo.fieldwork import STILL_TO_VISIT, register, reinterview
+from config.demo.deaths import PEOPLE, YEAR, SyntheticDeath, retold, synthetic_deaths
 from config.demo.practice import add_practice_cases
 from config.demo.reviews import code_cases
+from core.accounts.people import add_user, generate_password
 from core.ages import STANDARD_BANDS
-from core.areas import create_area
+from core.areas.tree import create_area
 from core.jobs import run_here
 from core.models import DEFAULT_SOURCE, Area, Source, User
-from core.people import add_user, generate_password
 from core.programme import change_settings
 from core.sources import find_source
 from core.tables import NamedBytes
 from core.tables.writer import csv_lines
-from costing.engine.example import example_files
-from costing.studies import create_study
-from mortality.imports.population import import_population
-from mortality.releases.freezing import create_release
+from costing.inputs.example import example_files
+from costing.studies.actions import create_study
+from mortality.imports.counts import import_population
+from mortality.releases.snapshots import create_release
 from mortality.tabulation.settings import TableSettings
-from va_field.reports import store_reports
+from va_field.models import Interview, InterviewState
+from va_field.reinterviews.allocation import allocate_reinterviews
+from va_field.reinterviews.draws import draw_reinterviews
+from va_field.reports.actions import first_interviews, store_reports
+from va_field.reports.submissions import Particulars
+from va_field.reports.versions import add_versions
+from va_field.supervision.duplicate_scan import scan
+
+STILL_TO_VISIT = 16
+REPEATS_STILL_TO_DO = 8
+ABOUT_THE_PERSON = ("deceased_name", "sex", "age_group", "age", "area", "date_of_death", "smoking")
+
+
+def register(source: Source, deaths: Sequence[SyntheticDeath]) -> None:
+    """The first is registered twice, for the supervisor to find."""
+    registered = [
+        Particulars(**{f.name: getattr(death.submission, f.name) for f in fields(Particulars)})
+        for death in deaths
+    ]
+    twice = replace(registered[0], id=f"{registered[0].id}-again", interviewer=None)
+    first_interviews(source, [*registered, twice], InterviewState.TO_DO)
+    scan(limit=len(registered) + 1)
+
+
+def reinterview(random: Random, deaths: Sequence[SyntheticDeath]) -> None:
+    draw_reinterviews()
+    allocate_reinterviews()
+    by_id = {death.submission.id: death for death in deaths}
+    repeats = Interview.objects.filter(is_reinterview=True).select_related("death").order_by("pk")
+    sent = []
+    for interview in repeats[REPEATS_STILL_TO_DO:]:
+        death = by_id[interview.death.external_id]
+        person = {k: v for k, v in death.submission.answers.items() if k in ABOUT_THE_PERSON}
+        told = retold(random, death.illness, person)
+        sent.append((interview, replace(told, area=death.submission.area)))
+    add_versions(actor=None, sent=sent)
+
 
 SEED = 2024
 DISTRICTS = {

@@ -6,10 +6,10 @@ from random import Random
 
 from django.utils import timezone
 
+from coding.allocation.slots import offer_slots
 from coding.deciding import ADJUDICATION, INDEPENDENT, RECONCILIATION, SLOTS
+from coding.imports.rows import Codes, replay
 from coding.models import Case, Decision, Review, ReviewState
-from coding.replay import Codes, replay
-from coding.slots import offer_slots
 from config.demo.illnesses import Illness
 from core.models import Programme, User
 

@@ -11,7 +11,7 @@ from core.models.programme import Area
 from core.roles import ROLES, Permission
 
 if TYPE_CHECKING:
-    from core.signin.backend import SessionRules
+    from core.accounts.backend import SessionRules
 
 
 class UserManager(BaseUserManager["User"]):

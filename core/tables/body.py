@@ -9,7 +9,7 @@ from itertools import islice
 from core.errors import Refusal
 from core.tables import cells as parsers
 from core.tables import limits
-from core.tables.decoding import clean
+from core.tables.delimited import clean
 from core.tables.grid import BrokenRow, Cells, MultilineRow
 from core.tables.header import Header
 from core.tables.table import Column, RejectedRow

@@ -8,7 +8,7 @@ from itertools import islice
 
 from core.errors import Refusal, quoted
 from core.tables import limits
-from core.tables.decoding import clean
+from core.tables.delimited import clean
 from core.tables.grid import Cells, Grid, check_size
 from core.tables.sheets import Sheet
 from core.tables.table import Column

@@ -8,8 +8,7 @@ from pathlib import Path, PurePath
 
 from core.errors import Refusal, quoted
 from core.tables import limits
-from core.tables.decoding import clean, decode
-from core.tables.delimited import text_grids
+from core.tables.delimited import clean, decode, text_grids
 from core.tables.grid import Grid
 from core.tables.workbooks import Workbook
 

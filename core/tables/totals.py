@@ -8,7 +8,7 @@ from typing import Any
 
 from core.errors import Refusal, quoted
 from core.tables import limits
-from core.tables.decoding import clean
+from core.tables.delimited import clean
 from core.tables.grid import Cells
 from core.tables.header import Header
 from core.tables.numbers import NumberParser

@@ -2,11 +2,11 @@ from typing import Any
 
 from django import template
 
+from core.accounts.reach import within_reach
+from core.accounts.throttling import is_locked
+from core.accounts.tokens import api_tokens_of
+from core.accounts.two_factor import devices_of
 from core.models import User
-from core.reach import within_reach
-from core.signin.throttling import is_locked
-from core.signin.two_factor import devices_of
-from core.tokens import api_tokens_of
 
 register = template.Library()
 

@@ -2,6 +2,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -9,22 +10,75 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from core.api.access import actor_of
-from core.api.parsers import BoundedJSONParser
-from costing.analyses import downloads
-from costing.analyses.describing import all_described
-from costing.analyses.serializers import (
-    AnalysisSerializer,
-    AnalysisSummarySerializer,
-    MethodSerializer,
-    NewAnalysisSerializer,
-)
-from costing.analyses.starting import cancel_analysis, start_analysis
-from costing.api.serializers import StudyProblemsSerializer
-from costing.api.views import ANALYSTS, WORKBOOK, refused
-from costing.engine.problems import StudyRefusal
+from core.accounts.api import JobSerializer
+from core.web.api import BoundedJSONParser, actor_of
+from costing.analyses import documents
+from costing.analyses.actions import cancel_analysis, start_analysis
+from costing.analyses.descriptions import all_described
+from costing.analyses.forms import MAX_SETTING_LENGTH
+from costing.engine.study import StudyRefusal
+from costing.inputs.columns import MAX_TEXT_LENGTH
+from costing.methods import MODULES
 from costing.models import Analysis
-from costing.studies import files_of
+from costing.studies.actions import files_of
+from costing.studies.api import ANALYSTS, WORKBOOK, refused
+from costing.studies.serializers import StudyProblemsSerializer, UploadField
+
+
+class MethodSerializer(serializers.Serializer[object]):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    summary = serializers.CharField()
+    citation = serializers.CharField()
+    settings = serializers.ListField(child=serializers.DictField())
+    tables = serializers.ListField(child=serializers.DictField())
+
+
+class NewAnalysisSerializer(serializers.Serializer[None]):
+    method = serializers.ChoiceField(list(MODULES))
+    name = serializers.CharField(required=False, allow_blank=True, max_length=MAX_TEXT_LENGTH)
+    files = serializers.ListField(
+        child=UploadField(allow_empty_file=True),
+        required=False,
+        help_text="One workbook, or all the CSV files.",
+    )
+    settings = serializers.JSONField(
+        required=False, help_text='In place of the files\' own, like `{"seed": 7}`.'
+    )
+
+    def validate_settings(self, settings: object) -> dict[str, str]:
+        text = serializers.CharField(allow_blank=True, max_length=MAX_SETTING_LENGTH)
+        return dict(serializers.DictField(child=text).run_validation(settings))
+
+
+class AnalysisSummarySerializer(serializers.ModelSerializer[Analysis]):
+    areas = serializers.SlugRelatedField(slug_field="code", many=True, read_only=True)  # type: ignore[var-annotated]
+    job = JobSerializer()
+
+    class Meta:
+        model = Analysis
+        fields = [
+            "id",
+            "name",
+            "method",
+            "whole_programme",
+            "areas",
+            "created_at",
+            "job",
+            "version",
+        ]
+
+
+class AnalysisSerializer(AnalysisSummarySerializer):
+    settings = serializers.DictField(source="inputs.settings")
+    outcome = serializers.DictField(
+        allow_null=True,
+        help_text="`outputs`, `warnings`, `assumptions` and `study_tables`, as "
+        "`analyse --format json` prints them. Null until the job is done.",
+    )
+
+    class Meta(AnalysisSummarySerializer.Meta):
+        fields = [*AnalysisSummarySerializer.Meta.fields, "settings", "outcome"]
 
 
 class Methods(APIView):
@@ -42,7 +96,7 @@ class MethodTemplate(APIView):
     @extend_schema(responses=WORKBOOK)
     def get(self, request: Request, method: str) -> HttpResponseBase:
         """The method's example as a workbook, with help on every table and setting."""
-        return downloads.template(downloads.method_or_404(method))
+        return documents.template(documents.method_or_404(method))
 
 
 class Analyses(ReadOnlyModelViewSet[Analysis]):
@@ -92,19 +146,19 @@ class Analyses(ReadOnlyModelViewSet[Analysis]):
     @action(detail=True)
     def inputs(self, request: Request, pk: str) -> HttpResponseBase:
         """The settings and uploaded tables, as a workbook that can be uploaded again."""
-        return downloads.inputs(self.get_object())
+        return documents.inputs(self.get_object())
 
     @extend_schema(responses={(200, "text/html"): OpenApiTypes.STR})
     @action(detail=True)
     def report(self, request: Request, pk: str) -> HttpResponseBase:
         """The report as one HTML file."""
-        return downloads.report_html(self.get_object())
+        return documents.report_html(self.get_object())
 
     @extend_schema(responses=WORKBOOK)
     @action(detail=True)
     def workbook(self, request: Request, pk: str) -> HttpResponseBase:
         """The report as a workbook."""
-        return downloads.report_workbook(self.get_object())
+        return documents.report_workbook(self.get_object())
 
     @extend_schema(
         parameters=[OpenApiParameter("output", str, OpenApiParameter.PATH)],
@@ -113,4 +167,4 @@ class Analyses(ReadOnlyModelViewSet[Analysis]):
     @action(detail=True, url_path=r"tables/(?P<output>[\w-]+)")
     def table(self, request: Request, pk: str, output: str) -> HttpResponseBase:
         """One of the outcome's `outputs` as CSV, unrounded."""
-        return downloads.table_csv(self.get_object(), output)
+        return documents.table_csv(self.get_object(), output)

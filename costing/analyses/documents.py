@@ -3,19 +3,21 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from django.http import FileResponse, Http404, StreamingHttpResponse
 from django.template.loader import render_to_string
 
 from core.errors import Conflict
-from core.tables.workbook_writer import Heading, Worksheet, workbook_bytes
+from core.tables.workbook_writer import XLSX, Heading, Worksheet, workbook_bytes
 from core.version import VERSION
-from costing.analyses.showing import outcome_context, tables_of
-from costing.methods import find_method
+from core.web.downloads import csv_download
+from costing.methods import MODULES, find_method
+from costing.methods.files import input_sheets, settings_of, template_workbook
 from costing.methods.method import Inputs, Method, Outcome
-from costing.methods.storing import inputs_from_json, outcome_from_json
-from costing.methods.writing import settings_of
+from costing.methods.outcomes import inputs_from_json, outcome_context, outcome_from_json, tables_of
 from costing.models import Analysis
 from costing.report.pages import report_styles
 from costing.report.workbook import sheet_of
+from costing.studies.downloads import attachment
 
 MAX_SHEET_NAME = 31
 
@@ -68,3 +70,36 @@ def what_was_given(method: Method, inputs: Inputs) -> list[tuple[str, str]]:
         *((name, text) for name, text in settings_of(method, inputs) if text),
         *((f"Rows of {name}", f"{len(rows):,}") for name, rows in sorted(inputs.tables.items())),
     ]
+
+
+def method_or_404(name: str) -> Method:
+    if name not in MODULES:
+        raise Http404
+    return find_method(name)
+
+
+def template(method: Method) -> FileResponse:
+    return attachment(template_workbook(method), f"{method.name}-template.xlsx", XLSX)
+
+
+def inputs(analysis: Analysis) -> FileResponse:
+    sheets = input_sheets(find_method(analysis.method), inputs_from_json(analysis.inputs))
+    return attachment(workbook_bytes(sheets), f"analysis-{analysis.pk}-inputs.xlsx", XLSX)
+
+
+def report_html(analysis: Analysis) -> FileResponse:
+    name = f"analysis-{analysis.pk}.html"
+    return attachment(Report.of(analysis).html(), name, "text/html; charset=utf-8")
+
+
+def report_workbook(analysis: Analysis) -> FileResponse:
+    return attachment(Report.of(analysis).workbook(), f"analysis-{analysis.pk}.xlsx", XLSX)
+
+
+def table_csv(analysis: Analysis, name: str) -> StreamingHttpResponse:
+    outputs = {output.name: output for output in Report.of(analysis).outcome.outputs}
+    if not (output := outputs.get(name)):
+        raise Http404
+    columns = list(output.columns)
+    rows = ([row.get(column) for column in columns] for row in output.rows)
+    return csv_download(f"analysis-{analysis.pk}-{name}.csv", columns, rows)

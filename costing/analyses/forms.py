@@ -2,10 +2,10 @@ from typing import Any
 
 from django import forms
 
-from costing.engine.columns import MAX_TEXT_LENGTH
-from costing.forms import ManyFilesField, ManyFilesInput
+from costing.inputs.columns import MAX_TEXT_LENGTH
+from costing.methods.files import as_typed
 from costing.methods.method import Method
-from costing.methods.writing import as_typed
+from costing.studies.forms import ManyFilesField, ManyFilesInput
 
 MAX_SETTING_LENGTH = 2000
 

@@ -7,19 +7,18 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from core.access import SignedInRequest
 from core.errors import Conflict, Refusal
-from core.pagination import page_of
-from costing.analyses import downloads
-from costing.analyses.describing import all_described, described
+from core.web.pagination import page_of
+from costing.analyses import documents
+from costing.analyses.actions import cancel_analysis, start_analysis
+from costing.analyses.descriptions import all_described, described
 from costing.analyses.documents import what_was_given
 from costing.analyses.forms import AnalysisForm
-from costing.analyses.showing import outcome_context
-from costing.analyses.starting import cancel_analysis, start_analysis
-from costing.analyses.supplied import needs_own_deaths
+from costing.analyses.own_deaths import needs_own_deaths
 from costing.methods import find_method
-from costing.methods.storing import inputs_from_json, outcome_from_json
+from costing.methods.outcomes import inputs_from_json, outcome_context, outcome_from_json
 from costing.models import Analysis
-from costing.studies import files_of, problems_in
-from costing.views import analysts, posted
+from costing.studies.actions import files_of, problems_in
+from costing.studies.views import analysts, posted
 
 
 def _analysis_of(request: SignedInRequest, pk: int) -> Analysis:
@@ -39,7 +38,7 @@ def methods(request: SignedInRequest) -> HttpResponse:
 
 @analysts
 def new_analysis(request: SignedInRequest, method: str) -> HttpResponse:
-    declared = downloads.method_or_404(method)
+    declared = documents.method_or_404(method)
     form = AnalysisForm(declared, *posted(request))
     problems = []
     if form.is_valid():
@@ -60,7 +59,7 @@ def new_analysis(request: SignedInRequest, method: str) -> HttpResponse:
 
 @analysts
 def template(request: SignedInRequest, method: str) -> HttpResponseBase:
-    return downloads.template(downloads.method_or_404(method))
+    return documents.template(documents.method_or_404(method))
 
 
 @analysts
@@ -84,7 +83,7 @@ def progress(request: SignedInRequest, pk: int) -> HttpResponse:
     found = _analysis_of(request, pk)
     if found.job.finished:
         return HttpResponseClientRefresh()
-    return render(request, "costing/progress.html", {"job": found.job, "url": request.path})
+    return render(request, "costing/studies/progress.html", {"job": found.job, "url": request.path})
 
 
 @analysts
@@ -98,19 +97,19 @@ def cancel(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @analysts
 def inputs(request: SignedInRequest, pk: int) -> HttpResponseBase:
-    return downloads.inputs(_analysis_of(request, pk))
+    return documents.inputs(_analysis_of(request, pk))
 
 
 @analysts
 def report_html(request: SignedInRequest, pk: int) -> HttpResponseBase:
-    return downloads.report_html(_analysis_of(request, pk))
+    return documents.report_html(_analysis_of(request, pk))
 
 
 @analysts
 def report_workbook(request: SignedInRequest, pk: int) -> HttpResponseBase:
-    return downloads.report_workbook(_analysis_of(request, pk))
+    return documents.report_workbook(_analysis_of(request, pk))
 
 
 @analysts
 def table_csv(request: SignedInRequest, pk: int, output: str) -> HttpResponseBase:
-    return downloads.table_csv(_analysis_of(request, pk), output)
+    return documents.table_csv(_analysis_of(request, pk), output)

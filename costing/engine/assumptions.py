@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 from core.errors import listed
 from costing.engine.attribution import SMOKING, Attributed, Component, levels_of, risk_rows
-from costing.engine.cells import COMPONENTS, MORTALITY
-from costing.engine.exposures import IMPACT_RATIOS
-from costing.engine.given_fractions import ALL_CAUSES, FRACTIONS
-from costing.engine.ledger import Ledger, examples_of, total_of
+from costing.engine.cells import COMPONENTS, MORTALITY, Ledger, examples_of, total_of
+from costing.engine.coverage import SHAREABLE, percent
+from costing.engine.exposures import ALL_CAUSES, FRACTIONS, IMPACT_RATIOS
 from costing.engine.lines import LINES
-from costing.engine.reasons import Reason
 from costing.engine.risk_sets import RISK_SETS
-from costing.engine.shortfalls import SHAREABLE, percent
+from costing.engine.strata import Reason
 from costing.engine.study import StudyInputs
 
 # Whatever is left out for these reasons may hide attributable deaths or costs.

@@ -3,16 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from coding.icd10.ranges import parse_ranges
 from core.errors import Refusal
-from costing.engine.cells import MORTALITY, Cell
-from costing.engine.exposures import IMPACT_RATIOS, Exposure, exposures_in
+from core.icd10.ranges import parse_ranges
+from costing.engine.cells import MORTALITY, Cell, Ledger, total_of
+from costing.engine.exposures import (
+    ALL_CAUSES,
+    FRACTIONS,
+    IMPACT_RATIOS,
+    Exposure,
+    GivenFraction,
+    GivenFractions,
+    exposures_in,
+)
 from costing.engine.fractions import NOT_GIVEN, Fraction, attributable_fraction
-from costing.engine.given_fractions import ALL_CAUSES, FRACTIONS, GivenFraction, GivenFractions
-from costing.engine.ledger import Ledger, total_of
-from costing.engine.reasons import Reason
 from costing.engine.risks import BROAD, DETAILED, Risk, RiskTable
-from costing.engine.strata import TooWide
+from costing.engine.strata import Reason, TooWide
 from costing.engine.study import Record, StudyInputs
 
 # The figures that attributable deaths are multiplied into: the table and column of each.

@@ -8,28 +8,32 @@ from core.errors import Refusal, listed
 from core.version import VERSION
 from costing.engine.assumptions import assumptions, unused_settings, warnings
 from costing.engine.attribution import SMOKING, Component, attribute
-from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY, Cell, cells_of
-from costing.engine.context import context_of
-from costing.engine.coverage import as_supplied, scale_warning
-from costing.engine.death_basis import DeathBasis
-from costing.engine.derived import derive
-from costing.engine.ledger import Ledger, examples_of
-from costing.engine.lines import other_lines
-from costing.engine.plausibility import doubts
-from costing.engine.problems import StudyRefusal
-from costing.engine.reasons import Reason
-from costing.engine.results import lines_of, rows_of, totals_of
-from costing.engine.shortfalls import (
+from costing.engine.cells import (
+    HEALTHCARE,
+    MORBIDITY,
+    MORTALITY,
+    Cell,
+    Ledger,
+    cells_of,
+    examples_of,
+)
+from costing.engine.coverage import (
     NOTHING_USABLE,
     SHAREABLE,
+    as_supplied,
     nothing_usable,
+    scale_warning,
     uncovered_causes,
     unshared_shares,
     unshared_warning,
 )
-from costing.engine.source_deaths import share_out, source_cells
-from costing.engine.strata import Stratum
-from costing.engine.study import Record, StudyInputs
+from costing.engine.death_basis import DeathBasis, share_out, source_cells
+from costing.engine.derived import derive
+from costing.engine.lines import other_lines
+from costing.engine.plausibility import doubts
+from costing.engine.results import context_of, lines_of, rows_of, totals_of
+from costing.engine.strata import Reason, Stratum
+from costing.engine.study import Record, StudyInputs, StudyRefusal
 
 COMPONENT_OF = {
     "deaths": MORTALITY,

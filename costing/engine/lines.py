@@ -6,17 +6,15 @@ Each line takes its share of what the lines before it left, so nothing is attrib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from coding.icd10.ranges import parse_ranges
 from core.ages import Age
 from core.errors import Refusal
+from core.icd10.ranges import parse_ranges
 from costing.engine.attribution import Component, Valuer, fill, placed, risks_for
-from costing.engine.cells import MORTALITY, Cell
+from costing.engine.cells import MORTALITY, Cell, Ledger
 from costing.engine.exposures import Exposure, exposures_in
 from costing.engine.fractions import NOT_GIVEN, BySmoking, Fraction
-from costing.engine.ledger import Ledger
-from costing.engine.reasons import Reason
 from costing.engine.risks import DETAILED, Risk, RiskTable
-from costing.engine.strata import Stratum, StratumTable, TooWide
+from costing.engine.strata import Reason, Stratum, StratumTable, TooWide
 from costing.engine.study import Record, StudyInputs
 
 # Each line's label, and the table that asks for it.

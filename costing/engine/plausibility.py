@@ -8,13 +8,11 @@ from math import fsum, inf
 from core.ages import DAYS_IN, Age, days_in
 from core.errors import Refusal
 from costing.engine.attribution import SMOKING, Component
-from costing.engine.cells import COMPONENTS, HEALTHCARE, MORBIDITY, MORTALITY, Cell
-from costing.engine.example import template_warnings
-from costing.engine.ledger import total_of
+from costing.engine.cells import COMPONENTS, HEALTHCARE, MORBIDITY, MORTALITY, Cell, total_of
 from costing.engine.percentages import fraction_doubts
-from costing.engine.reasons import Reason
-from costing.engine.strata import Stratum, people_in
+from costing.engine.strata import Reason, Stratum, people_in
 from costing.engine.study import Record, StudyInputs
+from costing.inputs.example import template_warnings
 from mortality.statistics.plausibility import (
     IN_THOUSANDS,
     decimals,

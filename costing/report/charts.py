@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 from django.core.cache import cache
 
-from core.charts import Chart, Point, draw
-from core.tornado import Swing, Tornado, draw_tornado
+from core.charts import Chart, Point, Swing, Tornado, draw, draw_tornado
 from core.version import VERSION
 from costing.engine.results import breakdown
 from costing.engine.study import Record
-from costing.report.table import capitalised
+from costing.report.tables import cause_limits, figure_varied
 from costing.report.totals import unit_of, with_unit
-from costing.report.uncertainty import cause_limits, figure_varied
+from costing.result_tables import capitalised
 
 MAX_BARS = 12
 _KEPT_SECONDS = 7 * 24 * 3600

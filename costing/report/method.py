@@ -1,12 +1,21 @@
-"""The method and the sources of one study, in sentences that hold for that study."""
+"""The method and the sources of one study, in sentences that hold for that study.
+
+A study's settings and tables, as a reader sees them.
+
+The analyses that a study's report shows, as they were when the study was stored.
+
+Methods import this package for their columns, so they are imported here only when needed.
+"""
 
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from costing.engine.given_fractions import FRACTIONS
+from costing.engine.exposures import FRACTIONS
 from costing.engine.risk_sets import RISK_SETS, TOOLKIT
-from costing.engine.saved import CITED
 from costing.engine.study import Record, StudyInputs
+from costing.inputs.columns import TABLES
+from costing.inputs.saved_analyses import CITED
+from costing.result_tables import Table
 
 _RISK_SETTINGS = {
     "relative_risks": "Relative risks",
@@ -86,3 +95,48 @@ def sources(study: StudyInputs) -> Iterator[str]:
         if settings[setting]:
             yield f"{use} “{settings[setting]}”."
     yield "Every other input was supplied with the study, and is listed with this report."
+
+
+MAX_ROWS_SHOWN = 200
+_PVLE_SETTINGS = ("discount_pct", "growth_pct", "last_age")
+
+
+def settings_of(study: StudyInputs) -> list[tuple[str, object]]:
+    """A default discount rate beside a supplied PVLE would be read as the rate behind it."""
+    unused = () if "earnings" in study.tables else _PVLE_SETTINGS
+    settings = study.settings.shown().items()
+    return [pair for pair in settings if pair[1] not in (None, "") and pair[0] not in unused]
+
+
+def input_tables(inputs: Record, limit: int | None = MAX_ROWS_SHOWN) -> list[Record]:
+    """The first `limit` rows of each of `inputs["tables"]`, without its empty columns."""
+    tables = []
+    for name, rows in sorted(inputs["tables"].items()):
+        filled = {key for row in rows for key, value in row.items() if value not in (None, "")}
+        # PostgreSQL does not keep the order of JSON keys.
+        order = [column.name for column in TABLES.get(name, ())] or ["sex", "age", "area_type"]
+        columns = [key for key in order if key in filled] + sorted(filled - set(order))
+        shown = [[row.get(column) for column in columns] for row in rows[:limit]]
+        tables.append({"name": name, "columns": columns, "rows": shown, "count": len(rows)})
+    return tables
+
+
+def derived_tables(result: Record, limit: int | None = MAX_ROWS_SHOWN) -> list[Record]:
+    return input_tables({"tables": result.get("derived") or {}}, limit)
+
+
+def analysis_sections(result: Record) -> list[Record]:
+    from costing.methods.outcomes import outcome_context, outcome_from_json
+
+    return [
+        each | {"shown": outcome_context(outcome_from_json(each["outcome"]))}
+        for each in result.get("analyses", [])
+    ]
+
+
+def analysis_tables(analysis: Record) -> dict[str, Table]:
+    """Every row of each output, by the output's name."""
+    from costing.methods.outcomes import outcome_from_json, tables_of
+
+    outcome = outcome_from_json(analysis["outcome"])
+    return dict(zip((each.name for each in outcome.outputs), tables_of(outcome), strict=True))

@@ -1,16 +1,25 @@
-"""The results as HTML: a fragment for the run page, and a report that stands alone."""
+"""The results as HTML: a fragment for the run page, and a report that stands alone.
+
+Where a command may write its report.
+"""
 
 from importlib.resources import files
+from pathlib import Path
 
 from django.template.loader import render_to_string
 
+from core.errors import Refusal, quoted
 from costing.engine.study import Record, StudyInputs
-from costing.report.accounts import accounts
-from costing.report.analyses import analysis_sections
 from costing.report.charts import age_chart, cause_chart, image_of, tornado_chart
-from costing.report.inputs import derived_tables, input_tables, settings_of
-from costing.report.method import method, sources
-from costing.report.tables import result_tables
+from costing.report.method import (
+    analysis_sections,
+    derived_tables,
+    input_tables,
+    method,
+    settings_of,
+    sources,
+)
+from costing.report.tables import accounts, result_tables
 from costing.report.totals import headlines
 
 _STYLESHEETS = (("core", "causeway.css"), ("costing", "results.css"), ("costing", "report.css"))
@@ -50,3 +59,22 @@ def html_report(study: StudyInputs, result: Record) -> str:
         "derived": derived_tables(result),
     }
     return render_to_string("costing/report/report.html", results_context(result) | context)
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def check_report_path(path: Path, tables: Path | None) -> None:
+    if path.suffix.lower() not in (".html", ".htm", ".xlsx"):
+        raise Refusal(f"{quoted(path.name)} cannot be a report. End its name in .html or .xlsx.")
+    path = path.resolve()
+    if tables and is_workbook(path) and tables.resolve() in (path, path.parent):
+        raise Refusal("The report would replace or join the input tables. Write it elsewhere.")
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise Refusal(f"{path} cannot be written ({error.strerror}). Check the path.") from None

@@ -2,7 +2,7 @@
 
 from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY
 from costing.engine.study import Record
-from costing.report.table import Column, Table, ratio
+from costing.result_tables import Column, Table, ratio
 from costing.templatetags.figures import figure
 
 TOTALS = {

@@ -6,13 +6,17 @@ from dataclasses import replace
 from core.tables.workbook_writer import DECIMAL, Heading, Worksheet, workbook_bytes
 from costing.engine.results import COLUMNS, LABELS, SHARES
 from costing.engine.study import Record, StudyInputs
-from costing.report.accounts import account_lines, accounts
-from costing.report.analyses import analysis_tables
-from costing.report.inputs import derived_tables, input_tables, settings_of
-from costing.report.method import method, sources
-from costing.report.table import Table
-from costing.report.tables import result_tables
+from costing.report.method import (
+    analysis_tables,
+    derived_tables,
+    input_tables,
+    method,
+    settings_of,
+    sources,
+)
+from costing.report.tables import account_lines, accounts, result_tables
 from costing.report.totals import coverage_text, money_note
+from costing.result_tables import Table
 
 _AMOUNT, _SHARE = "#,##0.00", "0.00%"
 MAX_SHEET_NAME = 31

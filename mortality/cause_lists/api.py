@@ -8,11 +8,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.access import actor_of, can
 from core.roles import Permission
 from core.tables import NamedBytes
+from core.web.api import actor_of, can
 from mortality.cause_lists.registry import cause_list_choices
-from mortality.cause_lists.uploading import import_cause_list
+from mortality.cause_lists.uploads import import_cause_list
 from mortality.cause_lists.views import cause_list_or_404
 
 

@@ -14,9 +14,9 @@ from core.errors import listed
 from core.sexes import FEMALE, MALE, UNKNOWN_SEX
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import band_of
+from mortality.tabulation.caveats.wording import deaths_text, number, plain
 from mortality.tabulation.periods import Period
 from mortality.tabulation.person_years import PersonYears, PopulationCell
-from mortality.tabulation.wording import deaths_text, number, plain
 
 _STARTS = [0, 1, *range(5, 100, 5)]
 BANDS = bands_from(_STARTS)

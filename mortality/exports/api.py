@@ -9,14 +9,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.access import actor_of, can
 from core.errors import Refusal, listed, quoted
 from core.roles import Permission
 from core.tables import NamedBytes
+from core.web.api import actor_of, can
+from mortality.exports.actions import download_export, find_export, start_export
 from mortality.exports.dhis2 import read_mapping
 from mortality.exports.forms import MAX_MAPPING_BYTES
 from mortality.exports.orders import Order
-from mortality.exports.storing import download_export, find_export, start_export
 from mortality.models import Export
 from mortality.tabulation.settings import TableSettings
 

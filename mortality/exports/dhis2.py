@@ -8,9 +8,9 @@ from dataclasses import replace
 from core.errors import Refusal, listed, quoted
 from core.tables import Column, read_table
 from core.tables.sheets import File, normalised
+from mortality.tabulation.caveats.wording import number, plain
 from mortality.tabulation.result import MortalityTable, Row
 from mortality.tabulation.settings import TableSettings
-from mortality.tabulation.wording import number, plain
 
 PARTS = {
     "data_element": "dataElement",

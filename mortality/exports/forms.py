@@ -9,8 +9,8 @@ from core.tables import NamedBytes
 from mortality.cause_lists.registry import cause_list_choices
 from mortality.exports.dhis2 import read_mapping
 from mortality.exports.orders import ANACOD, DHIS2, RECORDS, TABLE, Order
-from mortality.selection import SWITCHES
-from mortality.tables import has_usable_design
+from mortality.tables.inputs import has_usable_design
+from mortality.tables.selection import SWITCHES
 from mortality.tabulation.settings import TableSettings
 
 MAX_MAPPING_BYTES = 2_000_000

@@ -9,7 +9,7 @@ from django.utils.text import slugify
 
 from core.errors import Refusal, quoted
 from core.roles import Permission
-from mortality.exports.table_files import CONTENT_TYPES
+from mortality.tables.files import CONTENT_TYPES
 from mortality.tabulation.settings import TableSettings
 
 TABLE, ANACOD, DHIS2, RECORDS = KINDS = ("table", "anacod", "dhis2", "records")

@@ -5,12 +5,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from core.access import SignedInRequest, require, requires
-from core.forms import refusals_shown_on
-from core.pagination import page_of
 from core.roles import Permission
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
+from mortality.exports.actions import download_export, exports_of, find_export, start_export
 from mortality.exports.forms import ExportForm
 from mortality.exports.orders import ANACOD, DHIS2, RECORDS, TABLE, Order
-from mortality.exports.storing import download_export, exports_of, find_export, start_export
 from mortality.models import Export
 
 PURPOSES = {

@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from core.commands import ImportCommand, Result
 from core.tables import cells
 from mortality.imports.selection import Selection, parse_where
-from mortality.imports.storing import Imported
+from mortality.imports.sources import Imported
 
 
 class SourceCommand(ImportCommand):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from django.db import transaction
 
 from core.access import require_in
-from core.areas import AreaIndex
+from core.areas.tree import AreaIndex
 from core.audit import audit
 from core.errors import Refusal, quoted
 from core.models import Source, User
@@ -13,9 +13,9 @@ from core.roles import Permission
 from core.sources import ensure_source
 from core.tables import Column, Table, cells, read_table
 from core.tables.sheets import File
-from mortality.imports.storing import BATCH, Changes, Imported
+from mortality.imports.sources import BATCH, Changes, Imported
 from mortality.models import SampledArea
-from mortality.models.design import MAX_STRATUM_LENGTH
+from mortality.models.counts import MAX_STRATUM_LENGTH
 
 MIN_WEIGHT, MAX_WEIGHT = 1e-6, 1e9
 

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from core.errors import Refusal, listed, quoted
 from core.tables import Sheet, Table
 from core.tables.cells import is_blank
-from core.tables.decoding import clean
+from core.tables.delimited import clean
 from core.tables.grid import Cells
 from core.tables.header import Header, heading_key
 from core.tables.layouts import edited, rows_below

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from django.db import transaction
 
 from core.access import in_scope, require, require_in
-from core.areas import AreaIndex
+from core.areas.tree import AreaIndex
 from core.audit import audit
 from core.errors import Refusal, listed
 from core.models import Area, Source, User
@@ -17,7 +17,7 @@ from core.sources import ensure_source
 from core.tables import Column, Table, cells, read_table
 from core.tables.dates import order_of
 from core.tables.sheets import File
-from mortality.imports.storing import BATCH, Changes, Imported
+from mortality.imports.sources import BATCH, Changes, Imported
 from mortality.models import SurveillancePeriod
 
 WHOLE_SOURCE = "the whole source"

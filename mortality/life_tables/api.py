@@ -7,12 +7,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.access import actor_of, can
 from core.roles import Permission
-from mortality.api.serializers import TableQuerySerializer
-from mortality.life_tables.building import AGAINST, WHO, LifeTable
-from mortality.life_tables.formats import part_download
-from mortality.life_tables.tables import life_table
+from core.web.api import actor_of, can
+from mortality.life_tables.life_table import AGAINST, WHO, LifeTable
+from mortality.life_tables.tables import life_table, part_download
+from mortality.tables.api import TableQuerySerializer
 from mortality.tabulation.settings import TableSettings
 
 _PARAMETERS: list[Any] = [

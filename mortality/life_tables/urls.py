@@ -1,7 +1,7 @@
 from django.urls import path
 
 from mortality.life_tables import api, views
-from mortality.life_tables.formats import LIFE_TABLE, PARTS, YEARS_LOST
+from mortality.life_tables.tables import LIFE_TABLE, PARTS, YEARS_LOST
 
 pages = [
     path("life-table/", views.life_table_page, name="life_table"),

@@ -9,14 +9,13 @@ from django.views.decorators.http import require_safe
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.models import User
-from core.pagination import page_of
 from core.roles import Permission
+from core.web.figures import current_figures
+from core.web.pagination import page_of
 from mortality.cause_lists.registry import cause_list_choices
-from mortality.life_tables.building import OWN, WHO
-from mortality.life_tables.formats import part_download
-from mortality.life_tables.tables import life_table
-from mortality.selection import EstimateForm, portal_settings
-from va_field.figures import current_figures
+from mortality.life_tables.life_table import OWN, WHO
+from mortality.life_tables.tables import life_table, part_download
+from mortality.tables.selection import EstimateForm, portal_settings
 
 TEMPLATE = "mortality/life_tables/page.html"
 CAUSES_A_PAGE = 25

@@ -1,11 +1,16 @@
 from mortality.models.algorithms import AlgorithmCause
 from mortality.models.cause_lists import UploadedCauseList
-from mortality.models.counts import Count, DeathCount, PopulationCount
-from mortality.models.design import SampledArea, SurveillancePeriod
+from mortality.models.counts import (
+    Count,
+    DeathCount,
+    LifeTableRow,
+    PopulationCount,
+    SampledArea,
+    SurveillancePeriod,
+    Upload,
+)
 from mortality.models.exports import Export
-from mortality.models.life_tables import LifeTableRow
 from mortality.models.releases import Publication, Release
-from mortality.models.uploads import Upload
 
 __all__ = [
     "AlgorithmCause",

@@ -8,6 +8,7 @@ from django.db.models.functions import Coalesce
 
 from core.ages import Age
 from core.models import Area, Source
+from core.models.uploads import BaseUpload
 from core.sexes import SEX_CHOICES, SEXES
 from mortality.tabulation.causes import MAX_CAUSE_LENGTH
 
@@ -75,3 +76,90 @@ class PopulationCount(Count):
 
     def __str__(self) -> str:
         return f"Population in {self.year}, {self.sex} {self.age.label}"
+
+
+MAX_STRATUM_LENGTH = 100
+
+
+class SampledArea(models.Model):
+    """A cluster of a source's sample: an area, with everything under it."""
+
+    source = models.ForeignKey(Source, models.PROTECT, related_name="+")
+    area = models.ForeignKey(Area, models.PROTECT, related_name="+")
+    weight = models.FloatField(help_text="One over the area's chance of being drawn.")
+    stratum = models.CharField(max_length=MAX_STRATUM_LENGTH, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["source", "area"], name="area_sampled_once"),
+            models.CheckConstraint(condition=Q(weight__gt=0), name="weight_is_positive"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Sampled area {self.area_id}"
+
+
+class SurveillancePeriod(models.Model):
+    """Days on which a source collected the deaths of an area, or with none, of all its areas."""
+
+    source = models.ForeignKey(Source, models.PROTECT, related_name="+")
+    area = models.ForeignKey(Area, models.PROTECT, null=True, blank=True, related_name="+")
+    start = models.DateField()
+    end = models.DateField(null=True, blank=True, help_text="The last day; empty while it goes on.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                "source",
+                Coalesce("area", 0, output_field=models.BigIntegerField()),
+                "start",
+                name="one_period_from_a_day",
+            ),
+            models.CheckConstraint(condition=Q(end__gte=F("start")), name="period_runs_forward"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Surveillance from {self.start}"
+
+
+class LifeTableRow(models.Model):
+    """A band of an imported life table. Ages are in days; the sex `unknown` is both sexes."""
+
+    source = models.ForeignKey(Source, models.PROTECT, related_name="+")
+    year = models.PositiveSmallIntegerField()
+    sex = models.CharField(max_length=7, choices=SEX_CHOICES)
+    age_start = models.PositiveIntegerField()
+    age_end = models.PositiveIntegerField()
+    death_rate = models.FloatField(help_text="mx: deaths per person-year in the band.")
+    survivors = models.FloatField(help_text="lx: those alive at the start of the band.")
+    life_expectancy = models.FloatField(help_text="ex: years left at the start of the band.")
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(age_start__lt=F("age_end")), name="life_table_age_is_an_interval"
+            ),
+            models.UniqueConstraint(
+                "source", "year", "sex", "age_start", name="one_life_table_row_an_age"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Life table for {self.year}, {self.sex} {self.age.label}"
+
+    @property
+    def age(self) -> Age:
+        return Age(self.age_start, self.age_end)
+
+
+class Upload(BaseUpload):
+    """A table of deaths, population, weights or periods on its way from preview to import."""
+
+    class Kind(models.TextChoices):
+        DEATHS = "deaths"
+        POPULATION = "population"
+        LIFE_TABLE = "life_table", "Life table"
+        DESIGN = "design", "Sampling design"
+        SURVEILLANCE = "surveillance", "Periods of surveillance"
+
+    kind = models.CharField(max_length=12, choices=Kind)

@@ -6,10 +6,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.access import actor_of, can
 from core.roles import Permission
-from mortality.api.serializers import TableQuerySerializer
+from core.web.api import actor_of, can
 from mortality.quality.report import data_quality
+from mortality.tables.api import TableQuerySerializer
 from mortality.tabulation.settings import TableSettings
 
 

@@ -5,13 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from coding.icd10.catalogue import title_of
-from coding.icd10.checks import impossible_for
-from coding.icd10.ill_defined import is_ill_defined
-from coding.icd10.limits import POSSIBLE_AGES
 from core.ages import Age
+from core.icd10.catalogue import title_of
+from core.icd10.checks import POSSIBLE_AGES, impossible_for
+from core.icd10.groups import is_ill_defined
 from core.sexes import UNKNOWN_SEX
-from mortality.tabulation.wording import plain
+from mortality.tabulation.caveats.wording import plain
 
 MAX_CODES_LISTED = 20
 WHIPPLE_AGES = {year: Age.years(year, year) for year in range(23, 63)}

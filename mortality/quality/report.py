@@ -1,7 +1,7 @@
 from core.ages import Age
 from core.models import User
 from mortality.quality.measures import AGES_JUDGED, DataQuality, Deaths, assess
-from mortality.tables import gather
+from mortality.tables.inputs import gather
 from mortality.tabulation.settings import TableSettings
 
 

@@ -7,10 +7,10 @@ from django.views.decorators.http import require_safe
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.roles import Permission
+from core.web.figures import current_figures
 from mortality.quality.report import data_quality
-from mortality.selection import SelectionForm
+from mortality.tables.selection import SelectionForm
 from mortality.tabulation.settings import TableSettings
-from va_field.figures import current_figures
 
 
 @requires(Permission.VIEW_TABLES)

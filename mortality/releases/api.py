@@ -9,13 +9,13 @@ from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.access import actor_of, can
 from core.roles import Permission
-from mortality.api.serializers import MortalityTableSerializer, TableQuerySerializer
+from core.web.api import actor_of, can
 from mortality.models.releases import MAX_NAME_LENGTH, Release
-from mortality.releases import freezing, publishing, reading
-from mortality.releases.comparing import compare
+from mortality.releases import archive, publication, snapshots
+from mortality.releases.comparison import compare
 from mortality.releases.suppression import DEFAULT_THRESHOLD
+from mortality.tables.api import MortalityTableSerializer, TableQuerySerializer
 from mortality.tabulation.settings import TableSettings
 
 
@@ -43,7 +43,7 @@ class ReleaseSerializer(serializers.Serializer[Any]):
 
 
 def _described(releases: Sequence[Release]) -> Any:
-    context = {"warnings": publishing.overlap_warnings(releases)}
+    context = {"warnings": publication.overlap_warnings(releases)}
     return ReleaseSerializer(releases, many=True, context=context).data
 
 
@@ -68,14 +68,14 @@ class ReleaseView(GenericAPIView[Any]):
     permission_classes = [can(Permission.VIEW_TABLES)]
 
     def release(self, release_id: UUID) -> Release:
-        return reading.release_for(actor_of(self.request), release_id)
+        return archive.release_for(actor_of(self.request), release_id)
 
 
 class Releases(ReleaseView):
     @extend_schema(operation_id="releases_list", responses=ReleaseSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The releases within your areas, the newest first."""
-        page = self.paginate_queryset(reading.releases_visible_to(actor_of(request)))
+        page = self.paginate_queryset(archive.releases_visible_to(actor_of(request)))
         return self.get_paginated_response(_described(page or []))
 
     @extend_schema(
@@ -87,7 +87,7 @@ class Releases(ReleaseView):
         """Freeze the table that the same parameters give."""
         given = ReleaseSerializer(data=request.data)
         given.is_valid(raise_exception=True)
-        made = freezing.create_release(
+        made = snapshots.create_release(
             actor=actor_of(request),
             settings=TableSettings.from_query(request.query_params),
             **given.validated_data,
@@ -106,21 +106,21 @@ class ReleaseTable(ReleaseView):
     @extend_schema(responses=MortalityTableSerializer)
     def get(self, request: Request, release_id: UUID) -> Response:
         """The frozen table, with nothing suppressed."""
-        return Response(reading.table_of(self.release(release_id)).as_json())
+        return Response(archive.table_of(self.release(release_id)).as_json())
 
 
 class ReleaseVerdict(ReleaseView):
     @extend_schema(responses=ReleaseVerdictSerializer)
     def get(self, request: Request, release_id: UUID) -> Response:
         """Check the checksum, and work the table out again from its frozen inputs."""
-        return Response(freezing.verify(self.release(release_id)))
+        return Response(snapshots.verify(self.release(release_id)))
 
 
 class ReleaseComparison(ReleaseView):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, release_id: UUID, other_id: UUID) -> Response:
         """The `settings` and `totals` that differ, and rows `added`, `removed` and `changed`."""
-        before, after = (reading.table_of(self.release(each)) for each in (release_id, other_id))
+        before, after = (archive.table_of(self.release(each)) for each in (release_id, other_id))
         return Response(compare(before, after))
 
 
@@ -132,11 +132,11 @@ class ReleasePublication(ReleaseView):
     )
     def get(self, request: Request, release_id: UUID) -> Response:
         """Any warning, and the table that publishing would show. Nothing is published."""
-        release = reading.release_for(actor_of(request), release_id, Permission.PUBLISH_RELEASES)
+        release = archive.release_for(actor_of(request), release_id, Permission.PUBLISH_RELEASES)
         given = PublicationCheckSerializer(data=request.query_params)
         given.is_valid(raise_exception=True)
-        table = publishing.table_to_publish(release, **given.validated_data).as_json()
-        warning = publishing.overlap_warning(release)
+        table = publication.table_to_publish(release, **given.validated_data).as_json()
+        warning = publication.overlap_warning(release)
         return Response({**given.validated_data, "warning": warning, "table": table})
 
     @extend_schema(request=PublicationSerializer, responses={201: PublicationSerializer})
@@ -144,13 +144,13 @@ class ReleasePublication(ReleaseView):
         """Publish the release with its small counts suppressed."""
         release, given = self.release(release_id), PublicationSerializer(data=request.data)
         given.is_valid(raise_exception=True)
-        publishing.publish(actor=actor_of(request), release=release, **given.validated_data)
+        publication.publish(actor=actor_of(request), release=release, **given.validated_data)
         url = request.build_absolute_uri(release.public_path)
-        warning = publishing.overlap_warning(release)
+        warning = publication.overlap_warning(release)
         return Response({**given.validated_data, "url": url, "warning": warning}, status=201)
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, release_id: UUID) -> Response:
         """Withdraw the release from the public."""
-        publishing.withdraw(actor=actor_of(request), release=self.release(release_id))
+        publication.withdraw(actor=actor_of(request), release=self.release(release_id))
         return Response(status=204)

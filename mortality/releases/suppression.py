@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
 from core.errors import Refusal
-from mortality.releases.hiding import Hiding, choose_hidden, is_small
+from mortality.releases.complementary_suppression import Hiding, choose_hidden, is_small
 from mortality.releases.redaction import without_counts, without_figures
 from mortality.statistics.plausibility import CASES
 from mortality.tabulation.causes import UNCODED

@@ -1,7 +1,9 @@
+import secrets
 from hashlib import sha256
 from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,20 +12,41 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from core.access import SignedInRequest, public, require, requires
 from core.errors import Refusal
-from core.forms import refusals_shown_on
-from core.pagination import page_of
 from core.roles import Permission
+from core.web.figures import current_figures
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
 from mortality.models import Publication
-from mortality.releases import freezing, publishing, reading, showing
-from mortality.releases.comparing import compare
-from mortality.releases.downloads import FORMATS, release_download
-from mortality.releases.forms import PublishForm, ReleaseForm
-from mortality.selection import portal_settings
-from mortality.tables import mortality_table
+from mortality.models.releases import MAX_NAME_LENGTH
+from mortality.releases import archive, presentation, snapshots
+from mortality.releases import publication as publishing
+from mortality.releases.comparison import compare
+from mortality.releases.presentation import FORMATS, release_download
+from mortality.releases.suppression import DEFAULT_THRESHOLD, MAX_THRESHOLD, MIN_THRESHOLD
+from mortality.tables.inputs import mortality_table
+from mortality.tables.selection import portal_settings
 from mortality.tabulation import formats
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import TableSettings
-from va_field.figures import current_figures
+
+
+class ReleaseForm(forms.Form):
+    name = forms.CharField(
+        max_length=MAX_NAME_LENGTH,
+        help_text="The title in its citation, such as Causes of death in 2024, first edition.",
+    )
+    # New each time the page is opened, so that only a repeated click sends the same one.
+    token = forms.CharField(widget=forms.HiddenInput, required=False, initial=secrets.token_hex)
+
+
+class PublishForm(forms.Form):
+    threshold = forms.IntegerField(
+        label="Suppress counts under",
+        initial=DEFAULT_THRESHOLD,
+        min_value=MIN_THRESHOLD,
+        max_value=MAX_THRESHOLD,
+    )
+
 
 ROWS_A_PAGE = 100
 OFFERED_FOR_COMPARISON = 100
@@ -34,7 +57,7 @@ page_with_form = require_http_methods(["GET", "HEAD", "POST"])
 @analysts
 @require_safe
 def releases(request: SignedInRequest) -> HttpResponseBase:
-    page = page_of(request, reading.releases_visible_to(request.user))
+    page = page_of(request, archive.releases_visible_to(request.user))
     return render(request, "mortality/releases/list.html", {"page": page})
 
 
@@ -46,7 +69,7 @@ def new_release(request: SignedInRequest) -> HttpResponseBase:
     if form.is_valid():
         with refusals_shown_on(form):
             return redirect(
-                freezing.create_release(actor=request.user, settings=settings, **form.cleaned_data)
+                snapshots.create_release(actor=request.user, settings=settings, **form.cleaned_data)
             )
     figures = current_figures(request, lambda: _preview(request, settings))
     context = {"form": form, "figures": figures, **(figures.value or {})}
@@ -67,7 +90,7 @@ def _preview(request: SignedInRequest, settings: TableSettings) -> dict[str, Any
 @page_with_form
 def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
     """The release in full. Posting to it publishes it, once any warning has been seen."""
-    release = reading.release_for(request.user, release_id)
+    release = archive.release_for(request.user, release_id)
     form = PublishForm(request.POST if request.method == "POST" else None)
     warning = publishing.overlap_warning(release)
     # The form sends back the warning that stood above it, in case there is a newer one.
@@ -80,7 +103,7 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
             publishing.publish(actor=request.user, release=release, **form.cleaned_data)
             messages.success(request, "Published. Anyone with its address can read it.")
             return redirect(release)
-    others = reading.releases_visible_to(request.user).exclude(pk=release.pk)
+    others = archive.releases_visible_to(request.user).exclude(pk=release.pk)
     context = {
         "release": release,
         "form": form,
@@ -89,7 +112,7 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
         "warned": warned,
         "exposure": publishing.exposure_warning(release),
         "others": others[:OFFERED_FOR_COMPARISON],
-        **_shown(request, reading.table_of(release)),
+        **_shown(request, archive.table_of(release)),
     }
     return render(request, "mortality/releases/release.html", context)
 
@@ -97,24 +120,24 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
 @analysts
 @require_safe
 def download(request: SignedInRequest, release_id: UUID, kind: str) -> HttpResponseBase:
-    release = reading.release_for(request.user, release_id)
-    return release_download(release, reading.table_of(release), kind)
+    release = archive.release_for(request.user, release_id)
+    return release_download(release, archive.table_of(release), kind)
 
 
 @analysts
 @require_POST
 def verify(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
-    release = reading.release_for(request.user, release_id)
-    verdict = freezing.verify(release)
+    release = archive.release_for(request.user, release_id)
+    verdict = snapshots.verify(release)
     level = messages.SUCCESS if all(verdict.values()) else messages.ERROR
-    messages.add_message(request, level, freezing.verdict_text(verdict))
+    messages.add_message(request, level, snapshots.verdict_text(verdict))
     return redirect(release)
 
 
 @requires(Permission.PUBLISH_RELEASES)
 @require_POST
 def withdraw(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
-    release = reading.release_for(request.user, release_id)
+    release = archive.release_for(request.user, release_id)
     publishing.withdraw(actor=request.user, release=release)
     messages.success(request, "Withdrawn. Its public page and downloads are closed.")
     return redirect(release)
@@ -124,12 +147,12 @@ def withdraw(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
 @require_safe
 def comparison(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
     chosen = [
-        reading.release_for(request.user, release_id),
-        reading.find_release(request.user, request.GET.get("with", "")),
+        archive.release_for(request.user, release_id),
+        archive.find_release(request.user, request.GET.get("with", "")),
     ]
     before, after = sorted(chosen, key=lambda release: release.created_at)
-    found = compare(reading.table_of(before), reading.table_of(after))
-    page = page_of(request, list(showing.differences(found)), ROWS_A_PAGE)
+    found = compare(archive.table_of(before), archive.table_of(after))
+    page = page_of(request, list(presentation.differences(found)), ROWS_A_PAGE)
     context = {"before": before, "after": after, "found": found, "page": page}
     return render(request, "mortality/releases/comparison.html", context)
 
@@ -153,7 +176,7 @@ def public_download(request: HttpRequest, release_id: UUID, kind: str) -> HttpRe
 
 
 def _publication(release_id: UUID) -> Publication:
-    live = reading.live_publications().select_related("release")
+    live = archive.live_publications().select_related("release")
     light = live.defer("release__frozen_inputs", "release__frozen_table")
     return get_object_or_404(light, release=release_id)
 
@@ -166,6 +189,6 @@ def _shown(request: HttpRequest, table: MortalityTable) -> dict[str, Any]:
         "caption": formats.caption(table),
         "headings": formats.headings(table),
         "page": page,
-        "lines": [showing.line_of(table, row) for row in page],
+        "lines": [presentation.line_of(table, row) for row in page],
         "formats": FORMATS,
     }

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from coding.icd10.catalogue import chapter_of, title_of
-from coding.icd10.ranges import CodeRanges, category_of, parse_ranges
 from core.ages import END_OF_LIFE, UNKNOWN_AGE, Age
+from core.icd10.catalogue import chapter_of, title_of
+from core.icd10.ranges import CodeRanges, category_of, parse_ranges
 
 STILLBIRTH_CODE = "P95"
 MAX_CAUSE_LENGTH = 200

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from coding.icd10.catalogue import title_of
-from coding.icd10.ill_defined import ILL_DEFINED, is_ill_defined
-from coding.icd10.ranges import parse_ranges
 from core.ages import END_OF_LIFE, Age
 from core.errors import Refusal, quoted
+from core.icd10.catalogue import title_of
+from core.icd10.groups import ILL_DEFINED, is_ill_defined
+from core.icd10.ranges import parse_ranges
 from mortality.statistics.influence import Influence
 from mortality.statistics.intervals import Figures
 from mortality.tabulation.banding import FIRST_EDITION, age_edges

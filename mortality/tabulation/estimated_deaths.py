@@ -13,20 +13,19 @@ from mortality.statistics.influence import Matrix, inverse, matrix
 from mortality.statistics.intervals import Figures
 from mortality.statistics.survey import NO_ERROR, Survey
 from mortality.tabulation.banding import EDITION, age_edges
-from mortality.tabulation.coverage import silent_area_notes
+from mortality.tabulation.caveats.coverage import silent_area_notes
+from mortality.tabulation.caveats.notes import design_method, design_notes, filter_notes
+from mortality.tabulation.caveats.plausibility import population_doubts
+from mortality.tabulation.caveats.wording import deaths_text
 from mortality.tabulation.deaths import DETAILS, Deaths, numbered, position_of
 from mortality.tabulation.estimation import Estimation
 from mortality.tabulation.estimator import Scaling
 from mortality.tabulation.inputs import LIMITED_TO, TableInputs, can_weight
-from mortality.tabulation.methods import design_method
-from mortality.tabulation.notes import design_notes, filter_notes
-from mortality.tabulation.plausibility import population_doubts
 from mortality.tabulation.result import UNWEIGHTED_SAMPLE
 from mortality.tabulation.selection import selection_notes
 from mortality.tabulation.settings import TableSettings
 from mortality.tabulation.sharing import merged
 from mortality.tabulation.strata import Stratum
-from mortality.tabulation.wording import deaths_text
 
 Record = dict[str, Any]
 _AGE, _CODE, _PLACE = DETAILS["age"], DETAILS["cause"], "place"

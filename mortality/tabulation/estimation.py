@@ -16,14 +16,13 @@ from mortality.tabulation.banding import (
     parse_bands,
     rare_ages,
 )
-from mortality.tabulation.completeness import completeness_of
+from mortality.tabulation.caveats.notes import uncoded_area_notes
+from mortality.tabulation.caveats.plausibility import national_doubts
 from mortality.tabulation.deaths import Deaths, position_of, prepare
-from mortality.tabulation.denominators import Denominators
+from mortality.tabulation.denominators import Denominators, completeness_of
 from mortality.tabulation.estimator import Estimator
 from mortality.tabulation.inputs import TableInputs, can_weight
 from mortality.tabulation.national import National
-from mortality.tabulation.notes import uncoded_area_notes
-from mortality.tabulation.plausibility import national_doubts
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.selection import person_years_of, select
 from mortality.tabulation.settings import FROM_FRACTIONS, TableSettings

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from core.errors import listed
 from core.tables.writer import csv_lines
 from mortality.statistics.standards import STANDARDS
+from mortality.tabulation.caveats.wording import number
 from mortality.tabulation.result import MortalityTable, Row
-from mortality.tabulation.wording import number
 
 MISSING = "–"
 SUPPRESSED = "suppressed"

@@ -11,14 +11,14 @@ from core.errors import Refusal, listed, quoted
 from mortality.statistics.intervals import Estimate
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import band_label, fit_bands
-from mortality.tabulation.coverage import gap_names
+from mortality.tabulation.caveats.coverage import gap_names
+from mortality.tabulation.caveats.wording import deaths_text
 from mortality.tabulation.estimator import Estimator, Part, Scaling, Split
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.person_years import BOTH_SEXES, PersonYears, PopulationCell
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.settings import AREA_TYPES, FROM_RATES, TableSettings
 from mortality.tabulation.strata import Stratum
-from mortality.tabulation.wording import deaths_text
 
 _SEXES = ("male", "female")
 

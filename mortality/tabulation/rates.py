@@ -23,13 +23,13 @@ from mortality.tabulation.banding import (
     fit_bands,
     rare_ages,
 )
-from mortality.tabulation.coverage import coverage_notes
+from mortality.tabulation.caveats.coverage import coverage_notes
+from mortality.tabulation.caveats.plausibility import population_doubts
+from mortality.tabulation.caveats.wording import deaths_text
 from mortality.tabulation.denominators import Denominators
 from mortality.tabulation.estimator import Estimator, Part, Split
-from mortality.tabulation.plausibility import population_doubts
 from mortality.tabulation.settings import AREA_TYPES, TableSettings
 from mortality.tabulation.strata import Layout, Stratum, straddling_deaths
-from mortality.tabulation.wording import deaths_text
 
 # A rate by age leaves out deaths of unknown age, and so on. Past this share it would mislead.
 MAX_UNKNOWN_SHARE = 0.5

@@ -8,11 +8,11 @@ import pandas as pd
 
 from core.ages import Age
 from core.sexes import UNKNOWN_SEX
+from mortality.tabulation.caveats.extent import Extent
+from mortality.tabulation.caveats.interviews import counted_refusals, interview_notes, with_refusals
+from mortality.tabulation.caveats.notes import unplaced_notes
 from mortality.tabulation.deaths import numbered
-from mortality.tabulation.extent import Extent
 from mortality.tabulation.inputs import LIMITED_TO, TableInputs, can_weight
-from mortality.tabulation.interviews import counted_refusals, interview_notes, with_refusals
-from mortality.tabulation.notes import unplaced_notes
 from mortality.tabulation.person_years import PersonYears
 from mortality.tabulation.result import UNWEIGHTED_SAMPLE
 from mortality.tabulation.settings import TableSettings

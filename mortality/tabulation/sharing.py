@@ -13,10 +13,10 @@ from core.sexes import UNKNOWN_SEX
 from mortality.statistics.influence import Influence, matrix
 from mortality.statistics.intervals import Figures
 from mortality.tabulation.banding import band_label
+from mortality.tabulation.caveats.wording import deaths_text
 from mortality.tabulation.deaths import DETAILS, ILL_DEFINED_CAUSE, NATURAL, NOT_CODED, Deaths
 from mortality.tabulation.person_years import join_ages
 from mortality.tabulation.settings import TableSettings
-from mortality.tabulation.wording import deaths_text
 
 MAX_SHARED_CELLS = 5_000_000
 # Past these shares of all deaths, a figure rests more on the sharing than its interval can tell.

@@ -9,25 +9,25 @@ import pandas as pd
 from mortality.statistics.intervals import Estimate, Figures
 from mortality.tabulation.banding import band_label
 from mortality.tabulation.causes import UNCODED
-from mortality.tabulation.estimation import Estimation
-from mortality.tabulation.estimator import Estimator
-from mortality.tabulation.inputs import TableInputs
-from mortality.tabulation.methods import general_methods
-from mortality.tabulation.notes import (
+from mortality.tabulation.caveats.notes import (
     count_notes,
     design_notes,
     filter_notes,
     find_straddling,
+    general_methods,
     one_cause_notes,
     period_notes,
     straddling_notes,
 )
+from mortality.tabulation.caveats.wording import plain
+from mortality.tabulation.estimation import Estimation
+from mortality.tabulation.estimator import Estimator
+from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.result import MortalityTable, Row, Totals
 from mortality.tabulation.selection import selection_notes
 from mortality.tabulation.settings import TableSettings
 from mortality.tabulation.strata import Layout
-from mortality.tabulation.wording import plain
 
 
 def tabulate(inputs: TableInputs, settings: TableSettings) -> MortalityTable:

@@ -9,12 +9,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from core.api.access import actor_of, can
-from core.api.parsers import BoundedJSONParser
 from core.roles import Permission
 from core.tables.dates import DATE_ORDERS, FIRST_YEAR, LAST_YEAR
+from core.web.api import BoundedJSONParser, actor_of, can
 from mortality.models import Upload
-from mortality.uploads import changes
+from mortality.uploads import actions as changes
 from mortality.uploads.forms import HELP
 
 

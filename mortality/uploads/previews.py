@@ -9,16 +9,14 @@ from typing import Any
 from core.ages import Age
 from core.models import Area
 from core.tables import NamedBytes, Table
-from mortality.imports import reading
-from mortality.imports.deaths import store_deaths
+from mortality.imports.counts import store_deaths, store_life_table, store_population
 from mortality.imports.design import import_design
-from mortality.imports.life_tables import store_life_table
-from mortality.imports.population import store_population
+from mortality.imports.layouts import recognition
 from mortality.imports.selection import Reading, Selection, parse_where
-from mortality.imports.storing import Imported
+from mortality.imports.sources import Imported
 from mortality.imports.surveillance import WHOLE_SOURCE, read_surveillance, store_surveillance
 from mortality.models import Upload
-from mortality.tabulation.wording import plain
+from mortality.tabulation.caveats.wording import plain
 
 FIRST_ROWS = 10
 MAX_REJECTED_SHOWN = 200
@@ -50,13 +48,13 @@ def prepare(upload: Upload) -> Callable[[], Record]:
     read: Reading[Any, Any]
     match upload.kind:
         case Upload.Kind.DEATHS:
-            read = reading.read_deaths(actor, file, selection)
+            read = recognition.read_deaths(actor, file, selection)
             store = partial(store_deaths, reading=read, replace=replace, **common)
         case Upload.Kind.POPULATION:
-            read = reading.read_population(actor, file, selection)
+            read = recognition.read_population(actor, file, selection)
             store = partial(store_population, reading=read, replace=replace, **common)
         case Upload.Kind.LIFE_TABLE:
-            read = reading.read_life_table(actor, file, selection)
+            read = recognition.read_life_table(actor, file, selection)
             store = partial(store_life_table, reading=read, **common)
         case Upload.Kind.SURVEILLANCE:
             table = read_surveillance(actor, file, date_order=options.get("date_order") or None)
@@ -69,7 +67,7 @@ def prepare(upload: Upload) -> Callable[[], Record]:
 
 def _report(upload: Upload, imported: Imported, first_rows: list[Record]) -> Record:
     return {
-        "layout": imported.layout or reading.PLAIN,
+        "layout": imported.layout or recognition.PLAIN,
         "read": imported.read,
         "total": imported.total,
         "total_of": _TOTAL_OF[Upload.Kind(upload.kind)],

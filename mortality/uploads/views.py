@@ -6,10 +6,10 @@ from django.views.decorators.http import require_http_methods
 
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
-from core.forms import refusals_shown_on
-from core.pagination import page_of
 from core.roles import Permission
-from mortality.uploads import changes
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
+from mortality.uploads import actions as changes
 from mortality.uploads.forms import OptionsForm, UploadForm
 
 

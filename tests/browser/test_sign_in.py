@@ -6,7 +6,7 @@ from core.models import ApiToken
 from core.programme import change_settings
 from tests.browser.fixtures import serious_axe_findings, sign_in, watch
 from tests.browser.test_tablet import STORIES, interview, tablet  # noqa: F401
-from tests.core.signin.steps import code_of, enrol
+from tests.core.accounts.steps import code_of, enrol
 from tests.factories import PASSWORD, make_report, make_user
 
 pytestmark = pytest.mark.browser

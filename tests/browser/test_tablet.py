@@ -10,7 +10,7 @@ from tests.browser.tablet import Tablet
 from tests.factories import make_area, make_user
 from va_field import questionnaire
 from va_field.models import Attachment, Death, Interview, Report, Visit
-from va_field.supervision.returning import return_report
+from va_field.supervision.corrections import return_report
 from va_field.tablet.assets import FOLDER, assets, service_worker
 
 pytestmark = pytest.mark.browser

@@ -1,8 +1,8 @@
 import pytest
 
+from coding.coordination.kappa import agreement_of
 from coding.deciding import SLOTS, Verdict, decide
-from coding.kappa import agreement_of
-from coding.replay import replay
+from coding.imports.rows import replay
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@
 
 from django.db.models import Count, F
 
-from coding.allocation import take_next_case
-from coding.final_causes import with_final_causes
+from coding.allocation.offers import take_next_case
 from coding.models import Case
-from coding.reviews import submit_review
+from coding.workflow.cases import with_final_causes
+from coding.workflow.reviews import submit_review
 from tests.factories import make_report, make_user
 from va_field.models import Death
 

@@ -14,11 +14,11 @@ from django.db import connection
 from django.test import Client
 from django.urls import reverse
 
+from core.accounts.tokens import issue_token
 from core.roles import ROLES
-from core.tokens import issue_token
 from tests.config.samples import AREA_IN_BODY, KEPT_OUT, PUBLIC, WHOLE_PROGRAMME, all_routes
 from tests.config.world import ADDRESS, NAME, NARRATIVE, undone
-from va_field.openrosa.devices import SCOPE as OPENROSA
+from va_field.odk.collect.devices import SCOPE as OPENROSA
 
 pytestmark = pytest.mark.django_db
 

@@ -16,9 +16,9 @@ from drf_spectacular.generators import SchemaGenerator
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
-from core.people import grant_role
+from core.accounts.people import grant_role
+from core.accounts.tokens import issue_token
 from core.roles import ROLES, roles_with
-from core.tokens import issue_token
 from tests.config.samples import PARAMETER, all_routes
 from tests.config.world import undone
 

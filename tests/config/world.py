@@ -10,33 +10,31 @@ from uuid import uuid4
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
-from coding.allocation import take_next_case
-from coding.reviews import submit_review
+from coding.allocation.offers import take_next_case
+from coding.workflow.reviews import submit_review
 from config.demo.practice import add_practice_cases
+from core.accounts.tokens import issue_token
 from core.jobs import run_here
 from core.models import DEFAULT_SOURCE, User
 from core.roles import ROLES
 from core.sources import find_source
 from core.tables import NamedBytes
-from core.tokens import issue_token
-from costing.analyses.starting import start_analysis
-from costing.engine.example import example_files
+from costing.analyses.actions import start_analysis
+from costing.inputs.example import example_files
 from costing.methods import find_method
-from costing.methods.writing import csv_files
-from costing.studies import create_study
+from costing.methods.files import csv_files
+from costing.studies.actions import create_study
+from mortality.exports.actions import start_export
 from mortality.exports.orders import Order
-from mortality.exports.storing import start_export
-from mortality.imports.population import import_population
+from mortality.imports.counts import import_population
 from mortality.models import SurveillancePeriod
-from mortality.releases.freezing import create_release
-from mortality.releases.publishing import publish
+from mortality.releases.publication import publish
+from mortality.releases.snapshots import create_release
 from mortality.tabulation.settings import TableSettings
-from mortality.uploads.changes import start_upload
+from mortality.uploads.actions import start_upload
 from tests.coding.work import edit
 from tests.factories import make_area, make_report, make_submission, make_user
-from tests.va_field.test_forms import xlsform
-from va_field.attachments import attach_file
-from va_field.copies.index import check_narratives
+from tests.va_field.odk.test_forms import xlsform
 from va_field.models import (
     Instance,
     Interview,
@@ -46,12 +44,14 @@ from va_field.models import (
     Tablet,
     Unmatched,
 )
-from va_field.pulls.connections import add_connection
-from va_field.reports import first_interviews
-from va_field.sync.tablets import enrol_tablet
-from va_field.uploads.changes import uploading
-from va_field.versions import add_versions
-from va_field.xlsforms.library import add_form
+from va_field.odk.pulls.connections import add_connection
+from va_field.odk.xlsforms.library import add_form
+from va_field.reports.actions import first_interviews
+from va_field.reports.attachments import attach_file
+from va_field.reports.versions import add_versions
+from va_field.supervision.copies import check_narratives
+from va_field.tablet.devices import enrol_tablet
+from va_field.uploads.actions import uploading
 
 # Planted in every record, so that a leak can be found in any response.
 NAME, ADDRESS, NARRATIVE = "Quillfeather", "Wrenhollow", "marmalade"

@@ -3,10 +3,10 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Q
 
 from core.access import in_scope, require_in
+from core.accounts.people import grant_role, reset_credentials
+from core.accounts.tokens import issue_token
 from core.models import Area, AuditEvent
-from core.people import grant_role, reset_credentials
 from core.roles import Permission
-from core.tokens import issue_token
 from tests.factories import PASSWORD, make_area, make_user
 
 pytestmark = pytest.mark.django_db

@@ -1,8 +1,8 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from costing.studies import create_study
-from tests.costing.studies import files
+from costing.studies.actions import create_study
+from tests.costing.builders import files
 from tests.factories import make_area
 
 

@@ -10,18 +10,19 @@ from zipfile import ZipFile
 
 from rest_framework.exceptions import ParseError
 
-from coding.icd10.ranges import parse_ranges
 from core.ages import END_OF_LIFE, parse_age
-from core.api.parsers import BoundedJSONParser
 from core.errors import Refusal
+from core.icd10.ranges import parse_ranges
 from core.sexes import parse_sex
 from core.tables import Column, NamedBytes, cells, read_table
 from core.tables.dates import parse_date
+from core.web.api import BoundedJSONParser
 from tests.core.tables.files import workbook
 from tests.va_field import answers
-from va_field import questionnaire, who
+from va_field import questionnaire
+from va_field.intake import who
 from va_field.intake.arrivals import from_who
-from va_field.openrosa.parsing import parse_submission
+from va_field.odk.collect.filled_forms import parse_submission
 from va_field.questionnaire.xlsform import answers_from
 
 TODAY = date(2025, 1, 1)

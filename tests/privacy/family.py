@@ -15,28 +15,27 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver
 from rest_framework.test import APIClient
 
-from coding.allocation import hand_back, take_next_case
+from coding.allocation.offers import hand_back, take_next_case
 from coding.models import Case, Review
-from coding.reopening import reopen_case
-from coding.reviews import save_draft, send_message, submit_review
-from coding.training.writing import write_case
+from coding.training.exercises import write_case
+from coding.workflow.reopening import reopen_case
+from coding.workflow.reviews import save_draft, send_message, submit_review
+from core.accounts.tokens import issue_token
 from core.ages import parse_age
-from core.tokens import issue_token
 from tests.coding.work import code_next, physicians
 from tests.factories import make_area, make_user
 from tests.va_field import answers
 from tests.va_field.collect import Collect
-from tests.va_field.test_openrosa import photo, who
+from tests.va_field.odk.test_openrosa import photo, who
 from va_field.models import Death, Interview, SuspectedDuplicate
-from va_field.openrosa.devices import enrol_device
+from va_field.odk.collect.devices import enrol_device
 from va_field.reinterviews.allocation import allocate_reinterviews
-from va_field.reinterviews.drawing import draw_reinterviews
-from va_field.submissions import Particulars
+from va_field.reinterviews.draws import draw_reinterviews
+from va_field.reports.submissions import Particulars
 from va_field.supervision import duplicates
-from va_field.supervision.registering import register_death
-from va_field.supervision.returning import return_report
-from va_field.supervision.scan import scan, suspect
-from va_field.supervision.striking import restore, strike_out
+from va_field.supervision.corrections import restore, return_report, strike_out
+from va_field.supervision.duplicate_scan import scan, suspect
+from va_field.supervision.registration import register_death
 from va_field.tasks import find_copied_narratives
 
 MARK = "zqxmark"

@@ -10,12 +10,12 @@ from django.core.management import CommandError
 from django.db import connection
 from django.utils import timezone
 
-from coding.allocation import take_next_case
+from coding.allocation.deadlines import expire_overdue
+from coding.allocation.offers import take_next_case
 from coding.coordination.backlog import backlog_in
-from coding.deadlines import expire_overdue
 from coding.models import Case, PracticeCase, Review
-from coding.reopening import reopen_case
-from coding.training.writing import write_case
+from coding.training.exercises import write_case
+from coding.workflow.reopening import reopen_case
 from config.privacy import ERASED, FIELDS
 from core.ages import parse_age
 from core.errors import Conflict
@@ -34,16 +34,16 @@ from tests.privacy.family import (
     sync,
     upload,
 )
-from tests.va_field.pulls.stand_ins import Central
-from tests.va_field.pulls.test_pulls import details
-from tests.va_field.test_openrosa import own, who
-from va_field.erasure.erasing import erase_death
+from tests.va_field.odk.stand_ins import Central
+from tests.va_field.odk.test_openrosa import own, who
+from tests.va_field.odk.test_pulls import details
+from va_field.erasure.actions import erase_death
 from va_field.models import Death, DiscardedFile, Interview, Report
-from va_field.pulls.connections import add_connection, problems_of
-from va_field.pulls.pulling import pull
-from va_field.reinterviews.drawing import draw_reinterviews
-from va_field.submissions import Particulars
-from va_field.supervision.registering import register_death
+from va_field.odk.pulls.connections import add_connection, problems_of
+from va_field.odk.pulls.pull import pull
+from va_field.reinterviews.draws import draw_reinterviews
+from va_field.reports.submissions import Particulars
+from va_field.supervision.registration import register_death
 from va_field.tasks import erase_what_is_due
 
 pytestmark = pytest.mark.django_db

@@ -4,9 +4,9 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
+from core.accounts.people import grant_role
 from core.audit import audit
 from core.models import AuditEvent
-from core.people import grant_role
 from tests.coding.work import code_next
 from tests.factories import make_area, make_report, make_user
 

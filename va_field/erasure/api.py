@@ -9,13 +9,13 @@ from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.access import actor_of
 from core.errors import Refusal
-from va_field.erasure.erasing import erase_death
-from va_field.erasure.withdrawals import confirm_consent, withdrawals_to_decide
+from core.web.api import actor_of
+from va_field.erasure.actions import erase_death
 from va_field.models import Interview
+from va_field.reports.scope import first_interviews_of
+from va_field.reports.withdrawals import confirm_consent, withdrawals_to_decide
 from va_field.supervision.api import ForSupervisors
-from va_field.supervision.scope import first_interviews_of
 from va_field.supervision.serializers import FirstInterviewSerializer
 
 

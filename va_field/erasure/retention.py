@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from core.models import Programme
-from va_field.erasure.erasing import RETENTION, erase_records, lock_records
+from va_field.erasure.actions import RETENTION, erase_records, lock_records
 from va_field.models import Death, Report, is_counted
 from va_field.signals import unfinished_work_wanted
 

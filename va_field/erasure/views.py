@@ -7,11 +7,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from core.access import SignedInRequest, requires
-from core.pagination import page_of
-from va_field.erasure.erasing import erase_death, records_of
-from va_field.erasure.withdrawals import confirm_consent, withdrawals_to_decide
+from core.web.pagination import page_of
+from va_field.erasure.actions import erase_death, records_of
 from va_field.models import SuspectedDuplicate
-from va_field.supervision.scope import SUPERVISE, first_interviews_of, pairs_of
+from va_field.reports.scope import SUPERVISE, first_interviews_of, pairs_of
+from va_field.reports.withdrawals import confirm_consent, withdrawals_to_decide
 
 
 class EraseForm(forms.Form):

@@ -10,11 +10,9 @@ from zipfile import BadZipFile, ZipFile, is_zipfile
 from core.errors import Refusal
 from core.models import User
 from core.tables.limits import MAX_UNZIPPED_BYTES, MEGABYTE
-from va_field.attachments import attach_file
-from va_field.intake.arrivals import Arrival, media_in
-from va_field.intake.exports import find_export
-from va_field.intake.outcomes import Intake
-from va_field.intake.records import Export
+from va_field.intake.arrivals import Arrival, Intake, media_in
+from va_field.intake.records import Export, find_export
+from va_field.reports.attachments import attach_file
 
 # Media hardly compress, so a real export never grows this much beyond its tables.
 MAX_GROWTH = 3

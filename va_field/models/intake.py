@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from core.models import Area, Source, User
+from core.models.uploads import BaseUpload
 from core.tables.cells import MAX_ID_LENGTH
 from va_field.models.interviews import Interview
 
@@ -58,3 +59,85 @@ class SubmissionAlias(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class RefusedInterview(models.Model):
+    """A death known only from a WHO form without consent. No Death counts it."""
+
+    source = models.ForeignKey(
+        Source, models.PROTECT, related_name="refused_interviews", db_index=False
+    )
+    external_id = models.CharField(
+        max_length=MAX_ID_LENGTH, help_text="The id that its death would have, with consent."
+    )
+    area = models.ForeignKey(
+        Area, models.PROTECT, null=True, blank=True, related_name="refused_interviews"
+    )
+    year = models.PositiveSmallIntegerField(
+        null=True, blank=True, help_text="Of the death, or else of the interview or submission."
+    )
+    unmatched = models.ForeignKey(
+        Unmatched,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="refused_interviews",
+        help_text="The name of its area, until a supervisor matches it.",
+    )
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["source", "external_id"], name="refusal_stored_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"Refused interview {self.pk}"
+
+
+class ReportUpload(BaseUpload):
+    """A file of verbal autopsy reports on its way from preview to import."""
+
+    rows_done = models.PositiveIntegerField(default=0, help_text="How far the import has come.")
+
+
+class Instance(models.Model):
+    """A filled form as ODK Collect sent it. An edit is another instance."""
+
+    instance_id = models.CharField(max_length=100, unique=True)
+    deprecated_id = models.CharField(max_length=100, blank=True, help_text="The one it edits.")
+    first_id = models.CharField(max_length=100, help_text="The first in its line of edits.")
+    sha256 = models.CharField(max_length=64)
+    xml = models.BinaryField(help_text="Empty where the family refused.")
+    media = models.JSONField(default=list, help_text="The names of the files that it refers to.")
+    interview = models.ForeignKey(Interview, models.PROTECT, null=True, related_name="instances")
+    held = models.BooleanField(default=False, help_text="Kept, but not yet a report.")
+    problem = models.TextField(blank=True, help_text="Why it is held, or what was left out.")
+    sent_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    received_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["deprecated_id"], condition=~Q(deprecated_id=""), name="edited_once"
+            )
+        ]
+        indexes = [
+            models.Index(fields=["-held", "-id"], condition=~Q(problem=""), name="with_problems")
+        ]
+
+    def __str__(self) -> str:
+        return self.instance_id
+
+
+class HeldFile(models.Model):
+    """A file that came with an instance and could not become an attachment."""
+
+    instance = models.ForeignKey(Instance, models.PROTECT, related_name="held_files")
+    name = models.CharField(max_length=255)
+    file = models.FileField(upload_to="held")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["instance", "name"], name="file_held_once")]
+
+    def __str__(self) -> str:
+        return f"Held file {self.pk}"

@@ -8,8 +8,14 @@ from datetime import date
 from core.ages import UNKNOWN_AGE, Age, parse_age
 from core.errors import Refusal
 from core.sexes import UNKNOWN_SEX
-from va_field.questionnaire.conditions import Answers
-from va_field.questionnaire.values import AGE_GROUPS, NOT_KNOWN, age_of, exact_day, first_day
+from va_field.questionnaire.rules import (
+    AGE_GROUPS,
+    NOT_KNOWN,
+    Answers,
+    age_of,
+    exact_day,
+    first_day,
+)
 
 OTHER_PEOPLE = ("respondent_name", "family_head_name")
 

@@ -6,10 +6,16 @@ from datetime import date
 from typing import Any
 
 from core.errors import quoted
-from va_field.questionnaire.conditions import Answers, Question, walk
 from va_field.questionnaire.facts import Facts, facts_from
-from va_field.questionnaire.validation import age_problem, problem_with
-from va_field.questionnaire.values import NOT_KNOWN, days
+from va_field.questionnaire.rules import (
+    NOT_KNOWN,
+    Answers,
+    Question,
+    age_problem,
+    days,
+    problem_with,
+    walk,
+)
 
 MAX_UNKNOWN_LISTED = 10
 

@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.access import actor_of, can
 from core.roles import Permission
+from core.web.api import actor_of, can
 from va_field.models import Interview
 from va_field.reinterviews.allocation import assign_reinterview, unassigned
 

@@ -8,8 +8,8 @@ from django.views.decorators.http import require_POST, require_safe
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.models import Programme
-from core.pagination import page_of
 from core.roles import Permission
+from core.web.pagination import page_of
 from va_field.reinterviews.allocation import assign_reinterview, candidates, unassigned
 
 

@@ -11,26 +11,23 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.access import actor_of, can
-from core.api.validation import validated
+from core.web.api import actor_of, can, validated
 from va_field.models import Interview, SuspectedDuplicate
-from va_field.supervision import duplicates, serializers
-from va_field.supervision.assignment import assign_interviews
-from va_field.supervision.death_import import import_death_list
-from va_field.supervision.forms import STAGE_CHOICES, DeathFilter, uploaded
-from va_field.supervision.progress import progress_of
-from va_field.supervision.registering import register_death
-from va_field.supervision.returning import return_report
-from va_field.supervision.scan import scan
-from va_field.supervision.scope import (
+from va_field.reports.scope import (
     SUPERVISE,
     first_interviews_of,
     pairs_of,
     supervised,
     supervised_areas,
 )
+from va_field.supervision import duplicates, serializers
+from va_field.supervision.assignment import assign_interviews
+from va_field.supervision.corrections import restore, return_report, strike_out
+from va_field.supervision.duplicate_scan import scan
+from va_field.supervision.forms import STAGE_CHOICES, DeathFilter, uploaded
+from va_field.supervision.progress import progress_of
+from va_field.supervision.registration import import_death_list, register_death
 from va_field.supervision.serializers import FirstInterviewSerializer, SuspectedDuplicateSerializer
-from va_field.supervision.striking import restore, strike_out
 
 AREA = OpenApiParameter("area", description="An area's code. Those inside it are included.")
 FILTERS = [

@@ -15,7 +15,6 @@ from core.access import require_in
 from core.audit import audit
 from core.errors import Conflict, Refusal, quoted
 from core.models import User
-from va_field.erasure.withdrawals import note_withdrawal
 from va_field.models import (
     Death,
     Interview,
@@ -25,8 +24,9 @@ from va_field.models import (
     is_counted,
     scan_again,
 )
-from va_field.supervision.scan import suspect, take_turn
-from va_field.supervision.scope import SUPERVISE, pairs_of
+from va_field.reports.scope import SUPERVISE, pairs_of
+from va_field.reports.withdrawals import note_withdrawal
+from va_field.supervision.duplicate_scan import suspect, take_turn
 
 Decision = SuspectedDuplicate.Decision
 SCANNED_ON_OPENING = 300

@@ -10,10 +10,10 @@ from core.sexes import SEX_CHOICES, UNKNOWN_SEX
 from core.tables import NamedBytes
 from core.tables.limits import MEGABYTE
 from va_field.models import Interview, is_counted
+from va_field.reports.scope import first_interviews_of, holders_of_interviews, supervised_areas
 from va_field.supervision.assignment import interviewers_for
+from va_field.supervision.corrections import MAX_REASON
 from va_field.supervision.progress import STAGES
-from va_field.supervision.scope import first_interviews_of, holders_of_interviews, supervised_areas
-from va_field.supervision.striking import MAX_REASON
 
 MAX_UPLOAD = 5 * MEGABYTE
 LEFT_OUT = {

@@ -8,8 +8,8 @@ from django.db.models import Count, Q
 from core.access import in_scope
 from core.models import Area, User
 from va_field.models import Interview, InterviewState, is_counted
+from va_field.reports.scope import SUPERVISE, supervised_areas
 from va_field.supervision.assignment import interviewers_for
-from va_field.supervision.scope import SUPERVISE, supervised_areas
 
 STAGES = {
     "unassigned": Q(state=InterviewState.TO_DO, interviewer=None),

@@ -3,17 +3,16 @@ from typing import Any
 from rest_framework import serializers
 
 from core.ages import parse_age
-from core.api.fields import ParsedField
-from core.areas import find_area
+from core.areas.tree import find_area
 from core.errors import Refusal, quoted
 from core.models import User
 from core.sexes import parse_sex
-from va_field.api.serializers import OPTIONAL
+from core.web.api import ParsedField
 from va_field.models import Death, Interview, SuspectedDuplicate
-from va_field.submissions import Particulars
+from va_field.reports.api import OPTIONAL
+from va_field.reports.submissions import Particulars
 from va_field.supervision.assignment import MAX_AT_ONCE
-from va_field.supervision.returning import MAX_COMMENT
-from va_field.supervision.striking import MAX_REASON
+from va_field.supervision.corrections import MAX_COMMENT, MAX_REASON
 
 
 def _find_person(username: str) -> User:

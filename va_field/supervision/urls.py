@@ -1,6 +1,7 @@
 from django.urls import path
 
-from va_field.supervision import api, duplicate_views, views
+from va_field.supervision import api, views
+from va_field.supervision import views as duplicate_views
 
 pages = [
     path("fieldwork/", views.progress, name="progress"),

@@ -8,17 +8,27 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from core.access import SignedInRequest, requires
+from core.audit import audit
 from core.errors import Refusal
-from core.forms import refusals_shown_on
-from core.pagination import page_of
-from va_field.erasure.withdrawals import withdrawals_to_decide
-from va_field.figures import recent_figures
-from va_field.models import Report, Visit, is_counted
+from core.web.figures import recent_figures
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
+from va_field.models import Death, Interview, Report, Visit, is_counted
 from va_field.reinterviews.allocation import unassigned
-from va_field.reports import reports_visible_to
-from va_field.submissions import Particulars
+from va_field.reports.actions import reports_visible_to
+from va_field.reports.scope import (
+    SUPERVISE,
+    first_interviews_of,
+    pairs_of,
+    supervised,
+    supervised_areas,
+)
+from va_field.reports.submissions import Particulars
+from va_field.reports.withdrawals import withdrawals_to_decide
+from va_field.supervision import duplicates
 from va_field.supervision.assignment import MAX_AT_ONCE, assign_interviews
-from va_field.supervision.death_import import import_death_list
+from va_field.supervision.corrections import restore, return_report, strike_out
+from va_field.supervision.duplicate_scan import scan
 from va_field.supervision.duplicates import pairs_to_decide
 from va_field.supervision.forms import (
     AssignForm,
@@ -29,10 +39,7 @@ from va_field.supervision.forms import (
     uploaded,
 )
 from va_field.supervision.progress import STAGES, progress_of
-from va_field.supervision.registering import register_death
-from va_field.supervision.returning import return_report
-from va_field.supervision.scope import SUPERVISE, first_interviews_of, supervised, supervised_areas
-from va_field.supervision.striking import restore, strike_out
+from va_field.supervision.registration import import_death_list, register_death
 
 
 @requires(SUPERVISE)
@@ -140,3 +147,50 @@ def send_back(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         return render(request, "va_field/supervision/return.html", context)
     messages.success(request, f"The report is returned to {interview.interviewer}.")
     return redirect("va_field:report", uuid)
+
+
+@requires(SUPERVISE)
+def pair_list(request: SignedInRequest) -> HttpResponse:
+    decided = "decided" in request.GET
+    behind = not decided and scan(duplicates.SCANNED_ON_OPENING)
+    pairs = duplicates.pairs_decided if decided else duplicates.pairs_to_decide
+    context = {"page": page_of(request, pairs(request.user)), "decided": decided, "behind": behind}
+    return render(request, "va_field/supervision/duplicates.html", context)
+
+
+@requires(SUPERVISE)
+def pair_detail(request: SignedInRequest, pk: int) -> HttpResponse:
+    pair = get_object_or_404(pairs_of(request.user), pk=pk)
+    if request.method == "POST":
+        try:
+            if "undo" in request.POST:
+                duplicates.undo(actor=request.user, pair=pair)
+                messages.success(request, "The decision is undone.")
+                return redirect(request.path)
+            decision = request.POST.get("decision", "")
+            pair = duplicates.decide(actor=request.user, pair=pair, decision=decision)
+            messages.success(request, f"Decided: {pair.get_decision_display().lower()}.")
+            return redirect("va_field:duplicates")
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+            return redirect(request.path)
+    sides = [death.interviews.get(is_reinterview=False) for death in (pair.earlier, pair.later)]
+    for report in filter(None, (side.current_report for side in sides)):
+        audit(request.user, "narrative.read", report)
+    earlier, later = (_facts(side.death, side) for side in sides)
+    rows = [(label, earlier[label], later[label]) for label in earlier]
+    context = {"pair": pair, "rows": rows, "sides": sides}
+    return render(request, "va_field/supervision/pair.html", context)
+
+
+def _facts(death: Death, interview: Interview) -> dict[str, str]:
+    return {
+        "Name": death.name,
+        "Sex": death.get_sex_display(),
+        "Age": death.age_text,
+        "Died": death.date_text,
+        "Area": str(death.area or ""),
+        "Address": death.address,
+        "Interviewer": str(interview.interviewer or ""),
+        "Interview": interview.get_state_display(),
+    }

@@ -15,7 +15,7 @@ FOLDER = Path(__file__).resolve().parent.parent / "static" / "tablet"
 
 def shell() -> str:
     """The same for everyone: it is rendered without a request, so it can hold nothing personal."""
-    return render_to_string("tablet/shell.html")
+    return render_to_string("va_field/tablet/shell.html")
 
 
 def manifest() -> str:
@@ -55,4 +55,4 @@ def service_worker() -> str:
     }
     listing = json.dumps(hashes, indent=2)
     release = hashlib.sha256(listing.encode()).hexdigest()[:16]
-    return render_to_string("tablet/worker.js", {"assets": listing, "release": release})
+    return render_to_string("va_field/tablet/worker.js", {"assets": listing, "release": release})

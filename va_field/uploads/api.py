@@ -9,13 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from core.api.access import actor_of, can
-from core.api.parsers import BoundedJSONParser
 from core.models import DEFAULT_SOURCE
 from core.roles import Permission
 from core.tables.dates import DATE_ORDERS
+from core.web.api import BoundedJSONParser, actor_of, can
 from va_field.models import ReportUpload
-from va_field.uploads.changes import uploading
+from va_field.uploads.actions import uploading
 from va_field.uploads.forms import COLUMNS, SOURCE_HELP
 
 

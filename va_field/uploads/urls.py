@@ -1,12 +1,13 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from va_field.uploads import api, matching, matching_api, refusals, views
+from va_field.uploads import api, matches, views
+from va_field.uploads import views as refusals
 
 pages = [
     path("import/files/", views.uploads, name="uploads"),
     path("import/files/<uuid:pk>/", views.upload, name="upload"),
-    path("import/matching/", matching.matching, name="matching"),
+    path("import/matching/", matches.matching, name="matching"),
     path("import/refusals/", refusals.refusals, name="refusals"),
 ]
 
@@ -14,6 +15,6 @@ _router = SimpleRouter()
 _router.register("report-uploads", api.ReportUploads)
 endpoints = [
     *_router.urls,
-    path("unmatched/", matching_api.UnmatchedNames.as_view(), name="unmatched"),
-    path("unmatched/<int:pk>/match/", matching_api.MatchName.as_view(), name="match"),
+    path("unmatched/", matches.UnmatchedNames.as_view(), name="unmatched"),
+    path("unmatched/<int:pk>/match/", matches.MatchName.as_view(), name="match"),
 ]

@@ -5,9 +5,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from coding.agreement import agreement_in
+from coding.coordination.agreement import agreement_in
 from coding.coordination.backlog import backlog_in
-from coding.coordination.work import COLUMNS, completed_work, period_of
+from coding.coordination.roster import COLUMNS, completed_work, period_of
 from core import commands
 from core.errors import quoted
 from core.models import DEFAULT_SOURCE

@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from coding.deciding import ADJUDICATED, AGREED, AGREEMENT_RULES, RECONCILED
-from coding.imports.storing import import_codings
-from coding.replay import OPEN
+from coding.imports.codings import import_codings
+from coding.imports.rows import OPEN
 from core.commands import ImportCommand, Result
 from core.errors import listed
 from core.models import DEFAULT_SOURCE

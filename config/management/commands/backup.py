@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from config.backups.passphrases import VARIABLE, new_passphrase
-from config.backups.saving import back_up
+from config.backups.backup import back_up
+from config.backups.encryption import VARIABLE, new_passphrase
 from core import commands
 
 

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management.base import CommandParser
 
 from config.demo.programme import load_demo
-from config.serving import listen, serve, url_of
+from config.server.web import listen, serve, url_of
 from core import commands
 from core.errors import Refusal
 

@@ -1,7 +1,7 @@
 import sys
 from typing import Any
 
-from config.health import OK, check_health
+from config.server.health import OK, check_health
 from core import commands
 
 

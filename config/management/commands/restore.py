@@ -4,10 +4,10 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from config.backups.archive import is_encrypted
-from config.backups.checking import check_backup
-from config.backups.passphrases import ask_passphrase, stored_passphrase
-from config.backups.restoring import restore
-from config.backups.saving import WRONG_PLACE, holds_a_programme
+from config.backups.backup import WRONG_PLACE, holds_a_programme
+from config.backups.encryption import ask_passphrase, stored_passphrase
+from config.backups.inspection import check_backup
+from config.backups.restore import restore
 from core import commands
 from core.errors import Refusal
 

@@ -3,9 +3,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandParser
 
-from config.serving import listen, serve, url_of
+from config.administration.first_run import awaits_administrator, setup_path
+from config.server.web import listen, serve, url_of
 from core import commands
-from core.administration.first_run import awaits_administrator, setup_path
 
 
 class Command(commands.Command):

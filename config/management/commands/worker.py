@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from config.worker import run_worker
+from config.server.worker import run_worker
 from core import commands
 
 

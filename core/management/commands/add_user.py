@@ -4,11 +4,11 @@ from django.core.management.base import CommandParser
 from django.db import transaction
 
 from core import commands
-from core.areas import find_area
-from core.people import add_user, generate_password
+from core.accounts.people import add_user, generate_password
+from core.accounts.tokens import issue_token
+from core.areas.tree import find_area
 from core.roles import ROLES
 from core.signals import credentials_wanted
-from core.tokens import issue_token
 
 
 class Command(commands.Command):

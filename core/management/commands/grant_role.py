@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from core.areas import find_area
-from core.people import find_user, grant_role
+from core.accounts.people import find_user, grant_role
+from core.areas.tree import find_area
 from core.roles import ROLES
 
 

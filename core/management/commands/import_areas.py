@@ -1,7 +1,7 @@
 from typing import Any
 
 from core import commands
-from core.area_import import import_areas
+from core.areas.imports import import_areas
 
 
 class Command(commands.ImportCommand):

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from core.people import find_user, reset_credentials
+from core.accounts.people import find_user, reset_credentials
 
 
 class Command(commands.Command):

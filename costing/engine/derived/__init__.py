@@ -6,8 +6,7 @@ alone. The modules named `*_steps` apply it to a study.
 
 from costing.engine.derived import exposure_steps, money_steps, value_steps
 from costing.engine.derived.draft import Draft
-from costing.engine.problems import StudyRefusal
-from costing.engine.study import StudyInputs
+from costing.engine.study import StudyInputs, StudyRefusal
 
 # Prices come first, so that a PVLE is made from earnings of one year.
 STEPS = (

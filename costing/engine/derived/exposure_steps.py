@@ -10,8 +10,7 @@ from costing.engine.derived.draft import Draft, labels_of
 from costing.engine.derived.impact import impact_ratio
 from costing.engine.derived.ratios import risk_ratio
 from costing.engine.derived.survey import check_design, count_clusters, survey_prevalence
-from costing.engine.overlaps import overlapping_rows
-from costing.engine.risks import DETAILED
+from costing.engine.risks import DETAILED, overlapping_rows
 from costing.engine.strata import Stratum
 from costing.engine.study import Record
 

@@ -8,8 +8,14 @@ import numpy as np
 
 from costing.engine.cells import MORTALITY
 from costing.engine.study import Record
-from costing.engine.uncertainty.arrays import ByKind, Values
-from costing.engine.uncertainty.inputs import Estimate, Prevalence, RelativeRisk, Streams
+from costing.engine.uncertainty.inputs import (
+    ByKind,
+    Estimate,
+    Prevalence,
+    RelativeRisk,
+    Streams,
+    Values,
+)
 from costing.engine.uncertainty.sampling import ALL_CAUSES, Key, SamplingError
 from costing.engine.uncertainty.terms import Model, Term
 

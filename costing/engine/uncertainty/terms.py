@@ -14,8 +14,16 @@ from costing.engine.exposures import Exposure
 from costing.engine.risks import Risk
 from costing.engine.strata import Stratum
 from costing.engine.study import StudyInputs
-from costing.engine.uncertainty.arrays import ByKind, Values, fraction_of, known
-from costing.engine.uncertainty.inputs import Count, Estimate, Prevalence, RelativeRisk
+from costing.engine.uncertainty.inputs import (
+    ByKind,
+    Count,
+    Estimate,
+    Prevalence,
+    RelativeRisk,
+    Values,
+    fraction_of,
+    known,
+)
 
 
 @dataclass(frozen=True)

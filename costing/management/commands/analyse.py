@@ -8,19 +8,17 @@ from core.commands import Command as BaseCommand
 from core.commands import Result, text_table
 from core.errors import Refusal, quoted
 from core.tables import NamedBytes
-from costing.analyses.describing import all_described
+from costing.analyses.actions import saved_analysis
+from costing.analyses.descriptions import all_described
 from costing.analyses.documents import Report
-from costing.analyses.running import compute
-from costing.analyses.showing import tables_of
-from costing.analyses.supplied import needs_own_deaths, take_own_deaths, with_origin
-from costing.analyses.waiting import saved_analysis
+from costing.analyses.own_deaths import needs_own_deaths, take_own_deaths, with_origin
+from costing.analyses.steps import compute
 from costing.methods import find_method
+from costing.methods.files import csv_files, read_inputs
 from costing.methods.method import Method
-from costing.methods.reading import read_inputs
-from costing.methods.storing import outcome_from_json, outcome_json
-from costing.methods.writing import csv_files
-from costing.report.files import check_report_path, is_workbook, write_file
-from costing.report.table import Table
+from costing.methods.outcomes import outcome_from_json, outcome_json, tables_of
+from costing.report.pages import check_report_path, is_workbook, write_file
+from costing.result_tables import Table
 
 Files = Path | list[NamedBytes]
 

@@ -6,13 +6,13 @@ from django.core.management.base import CommandParser
 from core.commands import Command as BaseCommand
 from core.commands import Result, text_table
 from costing import report
-from costing.analysis_input import Shelf
-from costing.engine.reading import read_study
 from costing.engine.results import breakdown
 from costing.engine.study import Record, StudyInputs
 from costing.engine.uncertainty import full_result
-from costing.mortality_input import gather
-from costing.report.files import check_report_path, is_workbook, write_file
+from costing.inputs.study_files import read_study
+from costing.report.pages import check_report_path, is_workbook, write_file
+from costing.studies.analysis_input import Shelf
+from costing.studies.mortality_input import gather
 
 
 class Command(BaseCommand):

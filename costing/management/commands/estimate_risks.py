@@ -8,16 +8,14 @@ from core.commands import Command as BaseCommand
 from core.commands import Result, text_table
 from core.errors import Refusal
 from core.tables import read_table
+from costing.analyses.actions import saved_analysis
 from costing.analyses.documents import Report
-from costing.analyses.waiting import saved_analysis
-from costing.engine.problems import StudyRefusal
-from costing.engine.study import Record
+from costing.analyses.own_deaths import deaths_with_habits
+from costing.engine.study import Record, StudyRefusal
+from costing.methods.files import csv_files, read_inputs
 from costing.methods.method import Input, Inputs
-from costing.methods.reading import read_inputs
 from costing.methods.risks import METHOD
 from costing.methods.risks.inputs import ADULTS, CONTROLS, DEATHS
-from costing.methods.writing import csv_files
-from costing.own_deaths import deaths_with_habits
 
 MAX_ROWS_SHOWN = 10
 

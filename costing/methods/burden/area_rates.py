@@ -10,17 +10,27 @@ from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal
 from core.tables import Column
 from costing.engine.attribution import Attributed
-from costing.engine.columns import check_row, one_of, short_text
-from costing.engine.problems import StudyRefusal
 from costing.engine.risks import RiskTable
 from costing.engine.strata import Stratum, StratumTable, people_in
-from costing.engine.study import Record
+from costing.engine.study import Record, StudyRefusal
+from costing.inputs.columns import check_row, one_of, short_text
 from costing.methods.burden import CHAPTER
-from costing.methods.burden.attributing import RISK_SETTINGS, RISKS, Attributor, listed
-from costing.methods.burden.tables import study_columns, study_input
-from costing.methods.method import Input, Inputs, Method, Outcome, Output, Setting
-from costing.methods.rows import at_most, grouped, overlaps, records, refuse
-from costing.report.table import Column as Heading
+from costing.methods.burden.attribution import RISK_SETTINGS, RISKS, Attributor, listed
+from costing.methods.burden.series import study_columns, study_input
+from costing.methods.method import (
+    Input,
+    Inputs,
+    Method,
+    Outcome,
+    Output,
+    Setting,
+    at_most,
+    grouped,
+    overlaps,
+    records,
+    refuse,
+)
+from costing.result_tables import Column as Heading
 from mortality.statistics.intervals import RATE_BASE, weighted_count
 from mortality.statistics.standards import STANDARDS, Standard
 

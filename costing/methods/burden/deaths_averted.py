@@ -7,14 +7,25 @@ from math import fsum
 
 from core.errors import Refusal, quoted
 from core.tables import Column, cells
-from costing.engine.columns import check_row, short_text
 from costing.engine.strata import Stratum, StratumTable
 from costing.engine.study import Record
+from costing.inputs.columns import check_row, short_text
 from costing.methods.burden import CHAPTER
-from costing.methods.burden.tables import study_columns
-from costing.methods.method import Input, Inputs, Method, Outcome, Output, Setting
-from costing.methods.rows import at_most, grouped, overlaps, records, refuse
-from costing.report.table import Column as Heading
+from costing.methods.burden.series import study_columns
+from costing.methods.method import (
+    Input,
+    Inputs,
+    Method,
+    Outcome,
+    Output,
+    Setting,
+    at_most,
+    grouped,
+    overlaps,
+    records,
+    refuse,
+)
+from costing.result_tables import Column as Heading
 
 MAX_SCENARIOS = 20
 ESTIMATES = ("low", "middle", "high")

@@ -8,20 +8,28 @@ from math import fsum, hypot
 from core.errors import Refusal
 from core.tables import Column
 from costing.engine.assumptions import GAPS
-from costing.engine.cells import cell_of
-from costing.engine.columns import CEILING, check_row, short_text
-from costing.engine.ledger import Ledger
-from costing.engine.reasons import Reason
+from costing.engine.cells import Ledger, cell_of
 from costing.engine.risks import Risk, RiskTable
-from costing.engine.settings import between
-from costing.engine.strata import Stratum, StratumTable, people_in
+from costing.engine.strata import Reason, Stratum, StratumTable, people_in
 from costing.engine.study import Record
+from costing.inputs.columns import CEILING, check_row, short_text
+from costing.inputs.settings import between
 from costing.methods.burden import CHAPTER
-from costing.methods.burden.tables import MAX_RISK_ROWS, study_columns, study_input
-from costing.methods.method import Input, Inputs, Method, Outcome, Output
-from costing.methods.rows import at_most, grouped, overlaps, records, refuse
-from costing.report.table import Column as Heading
-from costing.report.table import ratio
+from costing.methods.burden.series import MAX_RISK_ROWS, study_columns, study_input
+from costing.methods.method import (
+    Input,
+    Inputs,
+    Method,
+    Outcome,
+    Output,
+    at_most,
+    grouped,
+    overlaps,
+    records,
+    refuse,
+)
+from costing.result_tables import Column as Heading
+from costing.result_tables import ratio
 from mortality.statistics.intervals import RATE_BASE, count, weighted_count
 
 DEATHS = study_input("deaths", "Deaths of smokers and never smokers alike, as counted.")

@@ -6,26 +6,36 @@ from math import fsum
 from core.errors import Refusal
 from core.tables import Column
 from costing.engine.attribution import Component
-from costing.engine.columns import one_of, parse_year
-from costing.engine.problems import StudyRefusal
-from costing.engine.settings import PARSERS, between
-from costing.engine.study import Record
+from costing.engine.study import Record, StudyRefusal
+from costing.inputs.columns import one_of, parse_year
+from costing.inputs.settings import PARSERS, between
 from costing.methods.burden import CHAPTER
-from costing.methods.burden.attributing import RISK_SETTINGS, RISKS, Attributor, listed
-from costing.methods.burden.comparability import Comparability
-from costing.methods.burden.interpolation import (
+from costing.methods.burden.attribution import RISK_SETTINGS, RISKS, Attributor, listed
+from costing.methods.burden.series import (
     EXTENDED,
     HELD,
     HOLD,
     OUTSIDE_SURVEYS,
     SHARES,
+    Comparability,
     Surveys,
+    study_columns,
+    study_input,
 )
-from costing.methods.burden.tables import study_columns, study_input
-from costing.methods.method import Input, Inputs, Method, Outcome, Output, Setting
-from costing.methods.rows import grouped, overlaps, records, refuse
-from costing.report.table import Column as Heading
-from costing.report.table import ratio
+from costing.methods.method import (
+    Input,
+    Inputs,
+    Method,
+    Outcome,
+    Output,
+    Setting,
+    grouped,
+    overlaps,
+    records,
+    refuse,
+)
+from costing.result_tables import Column as Heading
+from costing.result_tables import ratio
 
 _YEAR = Column("year", parse_year)
 DEATHS = study_input("deaths", "Deaths in each year. Give older codes as ICD-10 ranges.", _YEAR)

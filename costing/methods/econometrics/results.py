@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from costing.engine.study import Record
-from costing.methods.econometrics.estimating import Estimate, Estimates
-from costing.methods.econometrics.people import SEXES, Array
+from costing.methods.econometrics.counterfactual import Estimate, Estimates
+from costing.methods.econometrics.design import SEXES, Array
 from costing.methods.econometrics.survey import names_in
 from costing.methods.method import Outcome, Output
-from costing.report.table import Column
+from costing.result_tables import Column
 
 ALL = "all"
 # Replicates do not fail at random, so past this share the rest give no honest interval.

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from costing.engine.study import Record
-from costing.methods.econometrics.normal import density
-from costing.methods.econometrics.people import SEXES, STATUSES, Array
+from costing.methods.econometrics.design import SEXES, STATUSES, Array
+from costing.methods.econometrics.likelihoods import density
 from costing.methods.econometrics.survey import MIN_REPLICATES
 from costing.methods.method import Inputs, Setting
 

@@ -7,15 +7,14 @@ import numpy as np
 
 from core.errors import Refusal, listed, quoted
 from core.tables import Column
-from costing.engine.columns import one_of
-from costing.engine.settings import whole
 from costing.engine.study import Record
+from costing.inputs.columns import one_of
+from costing.inputs.settings import whole
 from costing.methods.econometrics import simulation, survey, two_part
-from costing.methods.econometrics.design import Sample
-from costing.methods.econometrics.estimating import estimate
-from costing.methods.econometrics.fitting import Equation, fit_probit
-from costing.methods.econometrics.normal import bounds_of, chance_between, density
-from costing.methods.econometrics.people import Array
+from costing.methods.econometrics.counterfactual import estimate
+from costing.methods.econometrics.design import Array, Sample
+from costing.methods.econometrics.equations import Equation, fit_probit
+from costing.methods.econometrics.likelihoods import bounds_of, chance_between, density
 from costing.methods.econometrics.results import outcome
 from costing.methods.method import Inputs, Method, Outcome, Setting
 

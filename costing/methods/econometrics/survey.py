@@ -7,9 +7,9 @@ from functools import partial
 from core.ages import OLDEST_YEARS, parse_age
 from core.errors import Refusal, quoted
 from core.tables import Column, cells
-from costing.engine.columns import TABLES, one_of, short_text
-from costing.engine.settings import PARSERS, whole
 from costing.engine.study import Record
+from costing.inputs.columns import TABLES, one_of, short_text
+from costing.inputs.settings import PARSERS, whole
 from costing.methods.method import Input, Setting
 
 MAX_NAMES = 30

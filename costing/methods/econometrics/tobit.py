@@ -5,15 +5,14 @@ from dataclasses import dataclass
 from scipy.special import ndtr
 
 from core.tables import Column
-from costing.engine.columns import CEILINGS
-from costing.engine.settings import between
 from costing.engine.study import Record
+from costing.inputs.columns import CEILINGS
+from costing.inputs.settings import between
 from costing.methods.econometrics import simulation, survey
-from costing.methods.econometrics.design import Sample
-from costing.methods.econometrics.estimating import estimate
-from costing.methods.econometrics.fitting import Equation, fit_tobit
-from costing.methods.econometrics.normal import density
-from costing.methods.econometrics.people import Array
+from costing.methods.econometrics.counterfactual import estimate
+from costing.methods.econometrics.design import Array, Sample
+from costing.methods.econometrics.equations import Equation, fit_tobit
+from costing.methods.econometrics.likelihoods import density
 from costing.methods.econometrics.results import outcome
 from costing.methods.method import Inputs, Method, Outcome
 

@@ -6,13 +6,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from core.tables import Column, cells
-from costing.engine.columns import one_of
 from costing.engine.study import Record
+from costing.inputs.columns import one_of
 from costing.methods.econometrics import simulation, survey
-from costing.methods.econometrics.design import Sample
-from costing.methods.econometrics.estimating import estimate
-from costing.methods.econometrics.fitting import Equation, fit_linear, fit_probit
-from costing.methods.econometrics.people import STATUSES, Array
+from costing.methods.econometrics.counterfactual import estimate
+from costing.methods.econometrics.design import STATUSES, Array, Sample
+from costing.methods.econometrics.equations import Equation, fit_linear, fit_probit
 from costing.methods.econometrics.results import outcome
 from costing.methods.method import Inputs, Method, Outcome, Setting
 

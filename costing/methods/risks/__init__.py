@@ -3,8 +3,7 @@
 from costing.engine.risk_sets import TOOLKIT
 from costing.methods.method import Method
 from costing.methods.risks.estimates import estimate_risks
-from costing.methods.risks.inputs import INPUTS, SETTINGS
-from costing.methods.risks.synthetic import example
+from costing.methods.risks.inputs import INPUTS, SETTINGS, example
 
 METHOD = Method(
     name="risks",

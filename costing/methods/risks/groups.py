@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
-from coding.icd10.ranges import parse_ranges
 from core.ages import DAYS_IN, END_OF_LIFE, Age, parse_age
+from core.icd10.ranges import parse_ranges
 from core.sexes import UNKNOWN_SEX
 from costing.engine.study import Record
 from costing.methods.risks.inputs import COVARIATES, Comparison

@@ -1,16 +1,22 @@
-"""The settings and tables, and the comparisons that they ask for."""
+"""The settings and tables, and the comparisons that they ask for.
+
+Invented deaths and controls whose true risks are known.
+"""
 
 from dataclasses import dataclass
 from itertools import combinations
+from math import exp
+from random import Random
 
-from coding.icd10.ranges import CodeRanges, parse_code, parse_ranges
 from core.ages import parse_age
 from core.errors import Refusal, quoted
-from core.sexes import UNKNOWN_SEX, parse_sex
+from core.icd10.ranges import CodeRanges, parse_code, parse_ranges
+from core.sexes import FEMALE, MALE, UNKNOWN_SEX, parse_sex
 from core.tables import Column
-from costing.engine.columns import one_of, short_text
 from costing.engine.fractions import SMOKERS
 from costing.engine.strata import AREA_TYPES
+from costing.engine.study import Record
+from costing.inputs.columns import one_of, short_text
 from costing.methods.method import Input, Inputs, Setting
 
 ADULTS = "30+"
@@ -137,3 +143,42 @@ def check_sizes(inputs: Inputs) -> None:
     for name in COVARIATES:
         if (levels := len({row.get(name) or "" for row in people} - {""})) > MAX_LEVELS:
             raise Refusal(f"{name} has {levels:,} values. Group them into at most {MAX_LEVELS}.")
+
+
+CAUSE, REFERENCE = "C33-C34", "V01-Y89"
+TRUE_RISKS = {"never": 1.0, "current": 4.0, "former": 2.0}
+FORMER_SHARE = 0.3
+TRUE_EVER = (1 - FORMER_SHARE) * TRUE_RISKS["current"] + FORMER_SHARE * TRUE_RISKS["former"]
+
+
+def people(random: Random, count: int, sex: str, icd10: str | None = None) -> list[Record]:
+    """The living, or those who died of `icd10`, each as likely as their rate of dying of it.
+
+    Older people and drinkers both smoke more and die more of the cause, so each confounds.
+    """
+    kinds, weights = [], []
+    for age in range(30, 85):
+        for alcohol, share in (("never", 0.6), ("ever", 0.4)):
+            drinks = alcohol == "ever"
+            smoked = 0.1 + 0.008 * (age - 30) + 0.15 * drinks
+            habits = 1 - smoked, smoked * (1 - FORMER_SHARE), smoked * FORMER_SHARE
+            for (smoking, risk), prevalence in zip(TRUE_RISKS.items(), habits, strict=True):
+                rate = exp(0.01 * age) if icd10 else 1
+                if icd10 == "C34":
+                    rate = exp(0.06 * age) * risk * (1.5 if drinks else 1)
+                kinds.append({"sex": sex, "age": str(age), "smoking": smoking, "alcohol": alcohol})
+                weights.append(exp(-0.03 * age) * share * prevalence * rate)
+    rest = {"area_type": "", "education": ""} | ({"icd10": icd10} if icd10 else {})
+    return [kind | rest for kind in random.choices(kinds, weights, k=count)]
+
+
+def example() -> Inputs:
+    random = Random(7)
+    deaths = [
+        death
+        for sex in (MALE, FEMALE)
+        for icd10 in ("C34", "V89")
+        for death in people(random, 400, sex, icd10)
+    ]
+    settings = {"cause": CAUSE, "reference": REFERENCE, "ages": ADULTS, "source": "field"}
+    return Inputs(settings, {"deaths": deaths})

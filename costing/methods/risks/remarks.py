@@ -2,15 +2,15 @@
 
 from functools import cache
 
-from coding.icd10.ranges import CodeRanges, parse_ranges
 from core.ages import END_OF_LIFE, Age, days_in
 from core.errors import listed
+from core.icd10.ranges import CodeRanges, parse_ranges
 from costing.engine.risk_sets import RISK_SETS
 from costing.methods.method import Inputs
-from costing.methods.risks import fitting
-from costing.methods.risks.fitting import Fit
+from costing.methods.risks import odds
 from costing.methods.risks.groups import People
 from costing.methods.risks.inputs import Comparison
+from costing.methods.risks.odds import Fit
 
 WIDE_BAND = days_in(10) + 1
 OLD_AGE = days_in(70)
@@ -29,15 +29,15 @@ _CELLS = (
     "never-smoking comparators",
 )
 _WHY = {
-    fitting.TOO_FEW: (
+    odds.TOO_FEW: (
         "too few deaths. Smokers and never smokers number {0:,} and {1:,} among the cases, and "
         "{2:,} and {3:,} among the comparators; each must reach {least}. Widen the causes or ages."
     ),
-    fitting.SEPARATED: (
+    odds.SEPARATED: (
         "separation. Given age and the covariates, smoking either predicts the cause perfectly "
         "or does not vary. Add deaths, or group a covariate's levels."
     ),
-    fitting.NOT_CONVERGED: "the fit did not converge. Add deaths, or group a covariate's levels.",
+    odds.NOT_CONVERGED: "the fit did not converge. Add deaths, or group a covariate's levels.",
 }
 
 
@@ -102,7 +102,7 @@ def on_groups(
 
 def on_fits(label: str, fits: dict[str, Fit]) -> list[str]:
     ever = fits["ever"]
-    failed = {kind: fit for kind, fit in fits.items() if fit.status != fitting.ESTIMATED}
+    failed = {kind: fit for kind, fit in fits.items() if fit.status != odds.ESTIMATED}
     if len(failed) == len(fits):
         return [f"{label}: no risk, so a study attributes nothing to this cause: {_why(ever)}"]
     said = [f"no risk for {kind} smokers: {_why(fit)}" for kind, fit in failed.items()]
@@ -126,13 +126,13 @@ def _too_few(fit: Fit) -> str:
     """The signs of sparse-data bias (Greenland, Mansournia and Altman 2016), if there are any."""
     cells = zip(fit.table, _CELLS, strict=True)
     few = [f"{count} {who}" for count, who in cells if count < SPARSE_CELL]
-    if fit.smaller_group < fitting.PEOPLE_PER_TERM * fit.terms:
-        few.append(f"under {fitting.PEOPLE_PER_TERM} cases or comparators for each fitted term")
+    if fit.smaller_group < odds.PEOPLE_PER_TERM * fit.terms:
+        few.append(f"under {odds.PEOPLE_PER_TERM} cases or comparators for each fitted term")
     return " and ".join(few)
 
 
 def _why(fit: Fit) -> str:
-    return _WHY[fit.status].format(*fit.table, least=fitting.MIN_IN_CELL)
+    return _WHY[fit.status].format(*fit.table, least=odds.MIN_IN_CELL)
 
 
 def _is_wide(age: Age) -> bool:

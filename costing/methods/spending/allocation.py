@@ -2,19 +2,15 @@
 
 from itertools import combinations
 
-from coding.icd10.ranges import parse_ranges
 from core.errors import Refusal
-from costing.engine.columns import CEILING, TABLES, check_row
-from costing.engine.problems import StudyRefusal
-from costing.engine.settings import between
+from core.icd10.ranges import parse_ranges
 from costing.engine.strata import Stratum, StratumTable, people_in
-from costing.engine.study import Record
-from costing.methods.method import Input, Inputs, Method, Outcome, Setting
-from costing.methods.rows import records
-from costing.methods.spending.allocation_outputs import outputs
-from costing.methods.spending.diseases import RISK_SETTINGS, RISKS, Matched, Matcher
-from costing.methods.spending.shares import Variant, Weights, allocate
-from costing.methods.spending.smokers import Smokers
+from costing.engine.study import Record, StudyRefusal
+from costing.inputs.columns import CEILING, TABLES, check_row
+from costing.inputs.settings import between
+from costing.methods.method import Input, Inputs, Method, Outcome, Setting, records
+from costing.methods.spending.diseases import RISK_SETTINGS, RISKS, Matched, Matcher, Smokers
+from costing.methods.spending.shares import Variant, Weights, allocate, outputs
 from costing.methods.spending.tables import (
     CODES,
     PREVALENCE,

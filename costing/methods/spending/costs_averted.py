@@ -7,17 +7,21 @@ from typing import Any
 
 from core.errors import Refusal, quoted
 from core.tables import Column
-from costing.engine.columns import TABLES, short_text
 from costing.engine.derived.draft import labels_of
-from costing.engine.problems import StudyRefusal
 from costing.engine.risk_sets import TOOLKIT
-from costing.engine.settings import between, whole
 from costing.engine.strata import StratumTable
-from costing.engine.study import Record
-from costing.methods.method import Inputs, Method, Outcome, Output, Setting
-from costing.methods.rows import overlaps, records
-from costing.methods.spending.diseases import RISK_SETTINGS, RISKS, Matched, Matcher
-from costing.methods.spending.smokers import Smokers, mean_risk
+from costing.engine.study import Record, StudyRefusal
+from costing.inputs.columns import TABLES, short_text
+from costing.inputs.settings import between, whole
+from costing.methods.method import Inputs, Method, Outcome, Output, Setting, overlaps, records
+from costing.methods.spending.diseases import (
+    RISK_SETTINGS,
+    RISKS,
+    Matched,
+    Matcher,
+    Smokers,
+    mean_risk,
+)
 from costing.methods.spending.tables import (
     CODES,
     PREVALENCE,
@@ -28,8 +32,8 @@ from costing.methods.spending.tables import (
     refuse_overlaps,
     table,
 )
-from costing.report.table import Column as Heading
-from costing.report.table import ratio
+from costing.result_tables import Column as Heading
+from costing.result_tables import ratio
 
 MAX_SCENARIOS = 20
 MAX_YEARS = 100

@@ -7,16 +7,23 @@ from math import exp, expm1, fsum, log1p
 
 from core.ages import OLDEST_YEARS, Age
 from core.errors import Refusal
-from costing.engine.columns import TABLES
 from costing.engine.derived.life_table import DOUBLING_YEARS, LifeTable
-from costing.engine.problems import StudyRefusal
 from costing.engine.risk_sets import TOOLKIT
-from costing.engine.settings import between, whole
 from costing.engine.strata import Stratum
-from costing.engine.study import Record
-from costing.methods.method import Input, Inputs, Method, Outcome, Output, Setting
-from costing.methods.rows import overlaps, records
-from costing.methods.spending.smokers import Smokers, mean_risk
+from costing.engine.study import Record, StudyRefusal
+from costing.inputs.columns import TABLES
+from costing.inputs.settings import between, whole
+from costing.methods.method import (
+    Input,
+    Inputs,
+    Method,
+    Outcome,
+    Output,
+    Setting,
+    overlaps,
+    records,
+)
+from costing.methods.spending.diseases import Smokers, mean_risk
 from costing.methods.spending.tables import (
     PREVALENCE,
     STRATUM,
@@ -27,7 +34,7 @@ from costing.methods.spending.tables import (
     refuse_overlaps,
     table,
 )
-from costing.report.table import Column as Heading
+from costing.result_tables import Column as Heading
 
 LIFE_TABLE = table("life_table", TABLES["life_table"], "Everyone's, as in a study.")
 RISKS = Input(

@@ -6,13 +6,12 @@ from functools import partial
 from core.ages import parse_age
 from core.errors import Refusal
 from core.tables import Column, cells
-from costing.engine.columns import TABLES, check_row
 from costing.engine.derived.life_table import years_of
 from costing.engine.strata import Stratum, StratumTable
 from costing.engine.study import Record
-from costing.methods.method import Input, Inputs
-from costing.methods.rows import at_most, overlaps, refuse
-from costing.report.table import Column as Heading
+from costing.inputs.columns import TABLES, check_row
+from costing.methods.method import Input, Inputs, at_most, overlaps, refuse
+from costing.result_tables import Column as Heading
 
 MAX_ROWS = 10_000
 STRATUM = [column for column in TABLES["population"] if column.name != "population"]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
-from coding.icd10.ranges import parse_ranges
-from mortality.tabulation.wording import deaths_text
+from core.icd10.ranges import parse_ranges
+from mortality.tabulation.caveats.wording import deaths_text
 
 ALL_CAUSES = ""
 

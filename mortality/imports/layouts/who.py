@@ -12,11 +12,10 @@ from core.sexes import UNKNOWN_SEX, parse_sex
 from core.tables import Column, Row, Table, cells, read_table
 from core.tables.header import Header
 from mortality.cause_lists.built_in import built_in_lists
-from mortality.imports.death_file import DeathKey, parse_cause
 from mortality.imports.layouts.nesting import ALL_CAUSES, Unnester
-from mortality.imports.population_file import PopulationKey
+from mortality.imports.layouts.plain import DeathKey, PopulationKey, parse_cause
 from mortality.imports.selection import Reading, RowFilter, Selection
-from mortality.tabulation.wording import number
+from mortality.tabulation.caveats.wording import number
 
 NAME = "WHO Mortality Database"
 DEATH_HEADINGS = ("Country", "Year", "List", "Cause", "Sex", "Deaths1")

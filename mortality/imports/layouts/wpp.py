@@ -6,8 +6,12 @@ from core.ages import parse_age
 from core.sexes import FEMALE, MALE
 from core.tables import Column, Table, cells, read_table
 from core.tables.header import Header, heading_key
-from mortality.imports.life_table_file import LIFE_TABLE_COLUMNS, LifeTableReading, life_table_rows
-from mortality.imports.population_file import PopulationKey
+from mortality.imports.layouts.plain import (
+    LIFE_TABLE_COLUMNS,
+    LifeTableReading,
+    PopulationKey,
+    life_table_rows,
+)
 from mortality.imports.selection import Reading, RowFilter, Selection
 
 NAME = "UN World Population Prospects"

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from mortality.releases.comparing import compare
-from mortality.releases.reading import find_release, table_of
-from mortality.releases.showing import Difference, differences
+from mortality.releases.archive import find_release, table_of
+from mortality.releases.comparison import compare
+from mortality.releases.presentation import Difference, differences
 
 
 class Command(commands.Command):

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from mortality.options import add_table_options, settings_from
-from mortality.releases.freezing import create_release
-from mortality.releases.publishing import overlap_warning
+from mortality.releases.publication import overlap_warning
+from mortality.releases.snapshots import create_release
+from mortality.tables.options import add_table_options, settings_from
 
 
 class Command(commands.Command):

@@ -7,9 +7,9 @@ from django.core.management.base import CommandParser
 from core import commands
 from core.errors import Refusal
 from mortality.exports.dhis2 import read_mapping
+from mortality.exports.files import write_export
 from mortality.exports.orders import KINDS, Order
-from mortality.exports.producing import write_export
-from mortality.options import add_table_options, settings_from
+from mortality.tables.options import add_table_options, settings_from
 
 
 class Command(commands.Command):

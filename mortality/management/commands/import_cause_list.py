@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core.commands import ImportCommand, Result
-from mortality.cause_lists.uploading import import_cause_list
+from mortality.cause_lists.uploads import import_cause_list
 
 
 class Command(ImportCommand):

@@ -1,5 +1,5 @@
 from mortality.imports.command import CountsCommand
-from mortality.imports.deaths import import_deaths
+from mortality.imports.counts import import_deaths
 
 
 class Command(CountsCommand):

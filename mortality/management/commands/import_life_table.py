@@ -1,5 +1,5 @@
 from mortality.imports.command import StatisticsCommand
-from mortality.imports.life_tables import import_life_table
+from mortality.imports.counts import import_life_table
 
 
 class Command(StatisticsCommand):

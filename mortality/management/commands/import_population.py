@@ -1,5 +1,5 @@
 from mortality.imports.command import CountsCommand
-from mortality.imports.population import import_population
+from mortality.imports.counts import import_population
 
 
 class Command(CountsCommand):

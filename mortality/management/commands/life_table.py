@@ -4,10 +4,9 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.tables.writer import csv_lines
-from mortality.life_tables.building import AGAINST, WHO
-from mortality.life_tables.formats import LIFE_TABLE, PARTS, grid_of
-from mortality.life_tables.tables import life_table
-from mortality.options import add_table_options, settings_from
+from mortality.life_tables.life_table import AGAINST, WHO
+from mortality.life_tables.tables import LIFE_TABLE, PARTS, grid_of, life_table
+from mortality.tables.options import add_table_options, settings_from
 
 
 class Command(commands.Command):

@@ -1,7 +1,7 @@
 from typing import Any
 
 from core import commands
-from mortality.releases.reading import releases_visible_to
+from mortality.releases.archive import releases_visible_to
 
 COLUMNS = ("id", "name", "created_at", "is_public")
 

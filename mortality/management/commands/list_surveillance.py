@@ -4,7 +4,7 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.sources import find_source
-from mortality.surveillance.periods import periods_visible_to
+from mortality.counts.surveillance import periods_visible_to
 
 COLUMNS = ("id", "source", "area", "start", "end")
 

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from mortality.options import add_table_options, settings_from
 from mortality.releases.suppression import DEFAULT_THRESHOLD, public_table
-from mortality.tables import gather, mortality_table
+from mortality.tables.inputs import gather, mortality_table
+from mortality.tables.options import add_table_options, settings_from
 from mortality.tabulation.formats import as_csv, as_text
 
 

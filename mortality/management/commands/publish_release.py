@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from mortality.releases.publishing import overlap_warning, publish, table_to_publish
-from mortality.releases.reading import find_release
+from mortality.releases.archive import find_release
+from mortality.releases.publication import overlap_warning, publish, table_to_publish
 from mortality.releases.suppression import DEFAULT_THRESHOLD
 from mortality.tabulation.formats import as_text
 

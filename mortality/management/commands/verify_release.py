@@ -4,9 +4,9 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.errors import Refusal
-from mortality.releases.freezing import verdict_text, verify
-from mortality.releases.publishing import exposure_warning
-from mortality.releases.reading import find_release
+from mortality.releases.archive import find_release
+from mortality.releases.publication import exposure_warning
+from mortality.releases.snapshots import verdict_text, verify
 
 
 class Command(commands.Command):

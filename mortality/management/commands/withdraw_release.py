@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from mortality.releases.publishing import withdraw
-from mortality.releases.reading import find_release
+from mortality.releases.archive import find_release
+from mortality.releases.publication import withdraw
 
 
 class Command(commands.Command):

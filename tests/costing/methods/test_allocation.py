@@ -3,8 +3,7 @@ import random
 import pytest
 
 from core.errors import Refusal
-from costing.methods.method import Inputs
-from costing.methods.rows import records
+from costing.methods.method import Inputs, records
 from costing.methods.spending.allocation import POPULATION, USE, WEIGHTS, example, run
 from costing.methods.spending.diseases import RISKS
 from costing.methods.spending.tables import PREVALENCE

@@ -1,8 +1,7 @@
 import pytest
 
 from core.errors import Refusal
-from costing.methods.method import Inputs
-from costing.methods.rows import records
+from costing.methods.method import Inputs, records
 from costing.methods.spending.costs_averted import COSTS, DEATHS, TARGETS, example, run
 from costing.methods.spending.diseases import RISKS
 from costing.methods.spending.tables import PREVALENCE

@@ -11,10 +11,10 @@ from statsmodels.tools.numdiff import approx_fprime
 
 from core.errors import Refusal
 from core.tables import NamedBytes
-from costing.engine.columns import check_row
+from costing.inputs.columns import check_row
 from costing.methods import find_method
-from costing.methods.econometrics import estimating, fitting, likelihoods, simulation
-from costing.methods.reading import read_inputs
+from costing.methods.econometrics import counterfactual, equations, likelihoods, simulation
+from costing.methods.files import read_inputs
 
 PROCESSES = {
     "two_part": simulation.spending,
@@ -257,13 +257,13 @@ def test_refuses_what_cannot_be_fitted(name, changed, settings, message):
 
 
 def test_says_when_a_fit_does_not_converge(monkeypatch):
-    monkeypatch.setattr(fitting, "MAX_ITERATIONS", 2)
+    monkeypatch.setattr(equations, "MAX_ITERATIONS", 2)
     with pytest.raises(Refusal, match="any spending did not converge"):
         run("two_part", people())
 
 
 def test_refuses_too_much_work(monkeypatch):
-    monkeypatch.setattr(estimating, "MAX_WORK", 800 * 10 * 60)
+    monkeypatch.setattr(counterfactual, "MAX_WORK", 800 * 10 * 60)
     with pytest.raises(Refusal, match="Set replicates to 60 or fewer"):
         run("two_part", people(), replicates=61)
 

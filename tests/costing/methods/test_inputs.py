@@ -6,11 +6,10 @@ import pytest
 
 from core.tables import NamedBytes
 from costing.analyses.documents import Report
-from costing.engine.problems import StudyRefusal
+from costing.engine.study import StudyRefusal
 from costing.methods import MODULES, find_method
-from costing.methods.reading import read_inputs
-from costing.methods.storing import inputs_from_json, inputs_json, outcome_from_json, outcome_json
-from costing.methods.writing import csv_files, template_workbook
+from costing.methods.files import csv_files, read_inputs, template_workbook
+from costing.methods.outcomes import inputs_from_json, inputs_json, outcome_from_json, outcome_json
 
 RISKS = find_method("risks")
 

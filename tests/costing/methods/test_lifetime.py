@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from core.errors import Refusal
-from costing.methods.method import Inputs
-from costing.methods.rows import records
+from costing.methods.method import Inputs, records
 from costing.methods.spending.lifetime import COSTS, LIFE_TABLE, RISKS, run
 from costing.methods.spending.tables import PREVALENCE
 

@@ -8,9 +8,9 @@ import pytest
 from benchmarks.risk_coverage import DESIGNS, TRUTH, simulate
 from core.errors import Refusal
 from costing.methods.method import Inputs
-from costing.methods.risks import METHOD, fitting
-from costing.methods.risks.synthetic import people
-from tests.costing.studies import cost
+from costing.methods.risks import METHOD, odds
+from costing.methods.risks.inputs import people
+from tests.costing.builders import cost
 
 SETTINGS = {"cause": "C34", "reference": "V01-Y89", "ages": "30+", "source": "field"}
 
@@ -126,7 +126,7 @@ def test_no_number_is_given_where_the_data_hold_none(deaths, status):
 
 
 def test_a_fit_that_does_not_converge_says_so(monkeypatch):
-    monkeypatch.setattr(fitting, "MAX_ITERATIONS", 1)
+    monkeypatch.setattr(odds, "MAX_ITERATIONS", 1)
     outcome = run(two_by_two())
     assert risk(outcome) == [None] * 3
     assert "did not converge" in outcome.warnings[0]

@@ -4,8 +4,8 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from coding.models import Case
+from costing.analyses.own_deaths import deaths_with_habits
 from costing.models import Analysis
-from costing.own_deaths import deaths_with_habits
 from tests.coding.work import code_next, edit, physicians
 from tests.factories import make_area, make_report, make_user
 from va_field.models import Death

@@ -8,8 +8,8 @@ import pytest
 from django.core.management import CommandError
 from python_calamine import CalamineWorkbook
 
+from core.accounts.tokens import issue_token
 from core.tables.workbook_writer import Heading, Worksheet, workbook_bytes
-from core.tokens import issue_token
 from core.version import VERSION
 from mortality.exports.forms import ExportForm
 from tests.conftest import ROOT

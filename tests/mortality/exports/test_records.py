@@ -4,11 +4,11 @@ import pytest
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
+from core.accounts.people import grant_role
 from core.ages import parse_age
 from core.models import AuditEvent
-from core.people import grant_role
+from mortality.exports.actions import delete_expired
 from mortality.exports.records import coarse_age
-from mortality.exports.storing import delete_expired
 from mortality.models import Export
 from tests.factories import make_area, make_report, make_user
 

@@ -7,7 +7,7 @@ from django.core.management.base import CommandParser
 from core import commands
 from core.models import DEFAULT_SOURCE
 from va_field.models import Connection
-from va_field.pulls.connections import add_connection
+from va_field.odk.pulls.connections import add_connection
 
 
 class Command(commands.Command):

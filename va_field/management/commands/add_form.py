@@ -7,7 +7,7 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.errors import Refusal
-from va_field.xlsforms.library import QUESTIONNAIRES, add_form, missing_media
+from va_field.odk.xlsforms.library import QUESTIONNAIRES, add_form, missing_media
 
 
 class Command(commands.Command):

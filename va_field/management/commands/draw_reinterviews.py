@@ -3,7 +3,7 @@ from typing import Any
 from core import commands
 from core.models import User
 from va_field.reinterviews.allocation import allocate_reinterviews, unassigned
-from va_field.reinterviews.drawing import draw_reinterviews
+from va_field.reinterviews.draws import draw_reinterviews
 
 
 class Command(commands.Command):

@@ -9,8 +9,7 @@ from core.commands import Result
 from core.errors import Refusal, quoted
 from core.models import DEFAULT_SOURCE
 from core.sources import find_source
-from va_field.erasure.erasing import erase_death, records_of
-from va_field.erasure.tracing import deaths_named
+from va_field.erasure.actions import deaths_named, erase_death, records_of
 from va_field.models import DiscardedFile
 
 

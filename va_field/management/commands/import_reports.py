@@ -4,10 +4,10 @@ from django.core.management.base import CommandParser
 from tqdm import tqdm
 
 from core import commands
-from core.database import bulk_loading
 from core.models import DEFAULT_SOURCE
-from va_field.intake.importing import import_file, is_export
-from va_field.report_import import import_reports
+from core.storage.database import bulk_loading
+from va_field.intake.files import import_file, is_export
+from va_field.intake.report_tables import import_reports
 
 
 class Command(commands.ImportCommand):

@@ -6,8 +6,8 @@ from django.core.management.base import CommandParser
 from core import commands
 from core.errors import Refusal, quoted
 from va_field.models import Connection
-from va_field.pulls.connections import problems_of
-from va_field.pulls.pulling import pull
+from va_field.odk.pulls.connections import problems_of
+from va_field.odk.pulls.pull import pull
 
 
 class Command(commands.Command):

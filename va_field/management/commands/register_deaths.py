@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from core import commands
-from va_field.supervision.death_import import import_death_list
+from va_field.supervision.registration import import_death_list
 
 
 class Command(commands.ImportCommand):

@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.errors import Refusal
-from va_field.reinterviews.drawing import repeat_draw
+from va_field.reinterviews.draws import repeat_draw
 
 
 class Command(commands.Command):

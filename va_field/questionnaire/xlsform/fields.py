@@ -2,16 +2,53 @@
 
 XLSForm has no duration and no partly known date. Each is a choice that bears the question's
 name (the unit, or how much of the date is known), then fields named `question__part`.
+
+Words that only the XLSForm needs. The French is model-translated.
 """
 
 from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Any
 
-from va_field.questionnaire.conditions import Condition, Question
-from va_field.questionnaire.validation import EARLIEST_YEAR
-from va_field.questionnaire.values import AGE_GROUPS, TOO_OLD, age_of
-from va_field.questionnaire.xlsform.wording import WORDS
+from va_field.questionnaire.rules import (
+    AGE_GROUPS,
+    EARLIEST_YEAR,
+    TOO_OLD,
+    Condition,
+    Question,
+    age_of,
+)
+
+WORDS = {
+    "number": {"en": "How many?", "fr": "Combien ?"},
+    "day": {"en": "Day, month and year", "fr": "Jour, mois et année"},
+    "month": {"en": "Month and year only", "fr": "Mois et année seulement"},
+    "year": {"en": "Year only", "fr": "Année seulement"},
+    "which_day": {"en": "Date", "fr": "Date"},
+    "which_month": {"en": "Month, from 1 to 12", "fr": "Mois, de 1 à 12"},
+    "which_year": {"en": "Year", "fr": "Année"},
+    "range": {
+        "en": "Give a whole number from {min} to {max}.",
+        "fr": "Indiquez un nombre entier de {min} à {max}.",
+    },
+    "length": {
+        "en": "Type some words, in at most {max_length} characters.",
+        "fr": "Saisissez un texte de {max_length} caractères au plus.",
+    },
+    "date": {
+        "en": "Give a real date, not in the future or before {earliest}.",
+        "fr": "Indiquez une date réelle, ni dans le futur ni avant {earliest}.",
+    },
+    "age": {
+        "en": "The age does not fit the age group, or is over 125 years. Correct it.",
+        "fr": "L’âge ne correspond pas au groupe d’âge, ou dépasse 125 ans. Corrigez-le.",
+    },
+    "narrative": {
+        "en": "Type the family’s story, or record it.",
+        "fr": "Saisissez le récit de la famille, ou enregistrez-le.",
+    },
+}
+
 
 Row = dict[str, Any]
 

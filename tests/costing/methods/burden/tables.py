@@ -1,6 +1,6 @@
 from core.tables import NamedBytes
 from costing.methods import find_method
-from costing.methods.reading import read_inputs
+from costing.methods.files import read_inputs
 
 
 def files(**tables):

@@ -3,7 +3,7 @@ import pytest
 
 from core.errors import Refusal
 from costing.engine.costs import cost_study
-from costing.engine.reading import read_study
+from costing.inputs.study_files import read_study
 from tests.costing.methods.burden.tables import analyse, column, files
 
 

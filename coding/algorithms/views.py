@@ -1,0 +1,77 @@
+from functools import partial
+from typing import Any
+
+from django.http import HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_http_methods, require_safe
+
+from coding.algorithms.answers import AnswerFile, export_answers
+from coding.algorithms.comparison import compare_algorithms
+from coding.algorithms.forms import AnswersForm, CausesForm, ComparisonForm
+from coding.algorithms.imports import import_algorithm_causes
+from coding.coordination.scope import is_blinded
+from core.access import SignedInRequest, requires
+from core.roles import Permission
+from core.tables import NamedBytes
+from core.web.figures import recent_figures
+from core.web.forms import refusals_shown_on
+from core.web.navigation import menu_of
+
+
+@requires(Permission.COORDINATE_CODING)
+@require_safe
+def comparison(request: SignedInRequest) -> HttpResponseBase:
+    form = ComparisonForm(request.GET)
+    context = {"form": form, "rows": [], "blinded": is_blinded(request.user)}
+    if form.is_valid():
+        compare = partial(compare_algorithms, actor=request.user, **form.cleaned_data)
+        figures = recent_figures(request, compare)
+        context |= {"figures": figures, "rows": figures.value}
+    return _coordination_page(request, "coding/algorithms/comparison.html", context)
+
+
+@requires(Permission.COORDINATE_CODING)
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload(request: SignedInRequest) -> HttpResponseBase:
+    form, imported = CausesForm(request.POST or None, request.FILES or None), None
+    if form.is_valid():
+        given = dict(form.cleaned_data)
+        file, id_column = given.pop("file"), given.pop("id_column")
+        with refusals_shown_on(form):
+            imported = import_algorithm_causes(
+                actor=request.user,
+                file=NamedBytes(file.name, file.read()),
+                rename={"id": id_column} if id_column else None,
+                **given,
+            )
+    context = {"form": form, "imported": imported}
+    return _coordination_page(request, "coding/algorithms/upload.html", context)
+
+
+@requires(Permission.EXPORT_RECORDS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def answers(request: SignedInRequest) -> HttpResponseBase:
+    form = AnswersForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            return download(export_answers(actor=request.user, **form.cleaned_data))
+    status = 400 if form.errors else 200
+    return render(request, "coding/algorithms/answers.html", {"form": form}, status=status)
+
+
+def _coordination_page(
+    request: SignedInRequest, template: str, context: dict[str, Any]
+) -> HttpResponseBase:
+    """The address is under Mortality, but the page is one of Coordination's tabs."""
+    (current,) = (item for item in menu_of(request.user) if item.url_name == "coding:overview")
+    status = 400 if context["form"].errors else 200
+    return render(request, template, context | {"menu_current": current}, status=status)
+
+
+def download(file: AnswerFile) -> StreamingHttpResponse:
+    return StreamingHttpResponse(
+        file.lines,
+        content_type="text/csv; charset=utf-8",
+        headers={"Content-Disposition": content_disposition_header(True, file.name)},
+    )

@@ -1,0 +1,115 @@
+"""The pool of physicians: what each reads, and when and how much they work."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Prefetch
+from django.http import Http404
+from django.utils import timezone
+
+from coding.allocation.languages import normalise_all
+from coding.models import Physician
+from core.access import require
+from core.audit import audit
+from core.errors import Refusal, listed
+from core.models import Programme, RoleGrant, User
+from core.roles import Permission, roles_with
+
+MAX_LANGUAGES = 30
+EDITABLE = ("languages", "available", "away_until", "daily_cap", "wants_email")
+CODING_ROLES = roles_with(Permission.CODE_DEATHS)
+
+
+@dataclass(frozen=True)
+class Reader:
+    """A physician as allocation sees them."""
+
+    user: User
+    profile: Physician
+    languages: list[str]
+
+    @property
+    def at_work(self) -> bool:
+        return self.profile.works_on(timezone.localdate())
+
+    def reads(self, language: str) -> bool:
+        return not language or language in self.languages
+
+    def covers(self, area_path: str | None) -> bool:
+        roots = self.user.areas_for(Permission.CODE_DEATHS)
+        return any(root is None or (area_path or "").startswith(root.path) for root in roots)
+
+
+def profile_of(user: User) -> Physician:
+    return Physician.objects.filter(user=user).first() or Physician(user_id=user.pk)
+
+
+def languages_of(profile: Physician, programme: Programme) -> list[str]:
+    return normalise_all(profile.languages or programme.languages)
+
+
+def pool() -> list[Reader]:
+    """Everyone who may code, at work or not, in three queries."""
+    programme = Programme.current()
+    users = (
+        User.objects.filter(is_active=True, grants__role__in=CODING_ROLES)
+        .distinct()
+        .select_related("physician")
+        .prefetch_related(
+            Prefetch("grants", RoleGrant.objects.select_related("area"), "roles_held")
+        )
+    )
+    readers = []
+    for user in users:
+        user.held_grants = vars(user)["roles_held"]
+        profile = getattr(user, "physician", None) or Physician(user_id=user.pk)
+        readers.append(Reader(user, profile, languages_of(profile, programme)))
+    return readers
+
+
+@transaction.atomic
+def update_physician(*, actor: User, user: User, **fields: Any) -> Physician:
+    """By the physician, or a coordinator whose areas overlap theirs. Only the latter sets a cap."""
+    require(actor, Permission.CODE_DEATHS if actor == user else Permission.COORDINATE_CODING)
+    if actor != user and not _coordinates(actor, user):
+        raise Http404
+    if "email" in fields:
+        _set_email(user, fields.pop("email").strip())
+    if unknown := fields.keys() - EDITABLE:
+        raise Refusal(f"A profile has no {listed(sorted(unknown))}. Use {listed(EDITABLE)}.")
+    profile, _ = Physician.objects.select_for_update().get_or_create(user_id=user.pk)
+    if fields.get("daily_cap", profile.daily_cap) != profile.daily_cap:
+        require(actor, Permission.COORDINATE_CODING)
+    if "languages" in fields:
+        fields["languages"] = normalise_all(fields["languages"] or [])
+        if len(fields["languages"]) > MAX_LANGUAGES:
+            raise Refusal(f"Give up to {MAX_LANGUAGES} languages.", field="languages")
+    for name, value in fields.items():
+        setattr(profile, name, value)
+    try:
+        profile.clean_fields()
+    except ValidationError as error:
+        name, messages = next(iter(error.message_dict.items()))
+        raise Refusal(messages[0], field=name) from error
+    profile.save()
+    audit(actor, "physician.changed", user, **{name: str(value) for name, value in fields.items()})
+    return profile
+
+
+def _set_email(user: User, email: str) -> None:
+    try:
+        user.email = User._meta.get_field("email").clean(email, user)
+    except ValidationError as error:
+        raise Refusal(error.messages[0], field="email") from error
+    user.save(update_fields=["email"])
+
+
+def _coordinates(coordinator: User, physician: User) -> bool:
+    grants = physician.grants.filter(role__in=CODING_ROLES).select_related("area")
+    return any(
+        ours is None or grant.area is None or ours.holds(grant.area) or grant.area.holds(ours)
+        for grant in grants
+        for ours in coordinator.areas_for(Permission.COORDINATE_CODING)
+    )

@@ -1,0 +1,121 @@
+"""A report as those who code it read it: without names, place or interviewer."""
+
+from dataclasses import dataclass, field, replace
+
+from coding.portal.narratives import mask_names
+from va_field.models import Attachment, Report
+from va_field.questionnaire.form import Entry, Questionnaire
+from va_field.questionnaire.rules import NOT_KNOWN
+from va_field.reports.answers import questionnaire_of
+from va_field.reports.transcripts import Transcript, is_transcribed, names_in, transcript_of
+
+# In the order in which they are shown.
+KINDS = POSITIVE, DETAIL, NEGATIVE = "positive", "detail", "negative"
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str
+    section: str
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Account:
+    sex: str
+    age: str
+    language: str
+    narrative: str
+    timeline: list[Entry] = field(default_factory=list)
+    answers: list[Finding] = field(default_factory=list)
+    attachments: list[Attachment] = field(default_factory=list)
+    withheld: int = 0
+    labelled: bool = True
+    erased: bool = False
+
+    @property
+    def has_details(self) -> bool:
+        """Whether positive findings need their answers beside them, as there is no timeline."""
+        return any(each.kind == POSITIVE and each.text != "Yes" for each in self.answers)
+
+
+def account_of(report: Report) -> Account:
+    """The caller checks that the reader may see this report, and audits the reading."""
+    names, form = _names_around(report), questionnaire_of(report)
+    transcript = transcript_of(report)
+    account = Account(
+        sex=report.sex,
+        age=report.age_text,
+        language=report.language,
+        narrative=mask_names(report.narrative, names),
+        timeline=form.timeline(report.answers) if form else [],
+        answers=_findings(form, report, names) if form else [],
+        attachments=_attachments(report, transcript),
+        erased=report.erased,
+    )
+    return _transcribed(account, transcript, names) if transcript else account
+
+
+def attachments_of(report: Report) -> list[Attachment]:
+    return _attachments(report, transcript_of(report))
+
+
+def _attachments(report: Report, transcript: Transcript | None) -> list[Attachment]:
+    """Another form may also collect signatures, identity cards and a recording of the visit."""
+    stored = list(Attachment.objects.filter(interview=report.interview_id))
+    if transcript:
+        return [each for each in stored if each.name in transcript.files]
+    versions = Report.objects.filter(interview=report.interview_id)
+    if any(each.name for each in stored) and any(
+        map(is_transcribed, versions.values_list("questionnaire", flat=True))
+    ):
+        return [each for each in stored if not each.name]
+    return stored
+
+
+def _transcribed(account: Account, transcript: Transcript, names: set[str]) -> Account:
+    findings = [
+        Finding(
+            POSITIVE if line.positive else NEGATIVE if line.negative else DETAIL,
+            line.section,
+            line.label,
+            mask_names(line.text, names) if line.typed else line.text,
+        )
+        for line in transcript.lines
+        if line.shown
+    ]
+    return replace(
+        account,
+        narrative=account.narrative if transcript.narrative_shown else "",
+        answers=sorted(findings, key=lambda finding: KINDS.index(finding.kind)),
+        withheld=len(transcript.lines) - len(findings),
+        labelled=transcript.labelled,
+    )
+
+
+def _findings(form: Questionnaire, report: Report, names: set[str]) -> list[Finding]:
+    findings = []
+    for section in form.describe(report.answers, private=False):
+        for answer in section.answers:
+            given = report.answers[answer.name]
+            kind = NEGATIVE if given in ("no", NOT_KNOWN) else DETAIL
+            # Only what was typed is shown as it was given. A choice's label holds no name.
+            text = mask_names(answer.text, names) if answer.text == given else answer.text
+            findings.append(
+                Finding(POSITIVE if answer.positive else kind, section.label, answer.label, text)
+            )
+    return sorted(findings, key=lambda finding: KINDS.index(finding.kind))
+
+
+def _names_around(report: Report) -> set[str]:
+    """Every name that the register, or any version of any interview of the death, gave."""
+    reports = Report.objects.filter(interview__death__interviews=report.interview_id)
+    names: set[str] = set()
+    for known, given, others, questionnaire, answers in reports.values_list(
+        "interview__death__registered__name", "name", "other_names", "questionnaire", "answers"
+    ):
+        names.update(str(name) for name in (known, given, *others) if name)
+        if is_transcribed(questionnaire):
+            names |= names_in(answers)
+    return names

@@ -1,0 +1,113 @@
+"""A report becomes a case; an edited report flags a case on which work has begun.
+
+Where coding's work leaves for the mortality tables.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import F, FilteredRelation, Q, QuerySet
+from django.shortcuts import get_object_or_404
+
+from coding.allocation.languages import normalise
+from coding.allocation.slots import TAKEN, offer_slots, refresh_slots, start_round
+from coding.models import Case, Review
+from core.access import in_scope, require
+from core.audit import audit
+from core.errors import Conflict
+from core.models import User
+from core.roles import Permission
+from core.storage.bulk import build, insert
+from va_field.models import Death, Report, is_counted
+
+
+@transaction.atomic
+def open_cases(*, actor: User | None, reports: Sequence[Report], **signal: Any) -> None:
+    """Receives `report_stored`, whose sender has checked the actor and audits the reports."""
+    new = {report.interview_id: report for report in reports}
+    cases = Case.objects.filter(interview__in=new).select_related("report")
+    known = list(cases.select_for_update(of=["self"]).order_by("pk"))
+    # Locked, so that nobody takes a slot between this check and the change of version.
+    reviews = Review.objects.filter(case__in=known, round=F("case__round"))
+    begun = {r.case_id for r in reviews.select_for_update(of=["self"]) if r.state in TAKEN}
+    for case in known:
+        report = new.pop(case.interview_id)
+        if case.hold:
+            use_report(case, report)
+            start_round(case)
+            begun.discard(case.pk)
+            audit(actor, "case.corrected", case, version=report.version)
+        elif case.pk in begun:
+            case.report_changed = True
+        else:
+            use_report(case, report)
+    Case.objects.bulk_update(known, ["report", "report_changed", "language"], batch_size=200)
+    refresh_slots(Q(case__in=known))
+    if begun:
+        audit(actor, "cases.flagged", cases=sorted(begun))
+    opened = insert(
+        Case,
+        (
+            build(
+                Case, interview_id=interview_id, report=report, language=normalise(report.language)
+            )
+            for interview_id, report in new.items()
+        ),
+    )
+    offer_slots([*known, *opened])
+
+
+def follow_deaths(*, deaths: QuerySet[Any], **signal: Any) -> None:
+    """Receives `deaths_moved`, so that open slots are offered in the new area."""
+    refresh_slots(Q(case__interview__death__in=deaths))
+
+
+def use_report(case: Case, latest: Report) -> None:
+    """A reader's correction of the language stands, unless the field has changed it too."""
+    if case.report is None or case.report.language != latest.language:
+        case.language = normalise(latest.language)
+    case.report, case.report_changed = latest, False
+
+
+def lock_case(actor: User, case_id: UUID) -> Case:
+    """A case in the coordinator's areas, locked against every other writer."""
+    require(actor, Permission.COORDINATE_CODING)
+    scope = in_scope(actor, Permission.COORDINATE_CODING, "interview__death__area")
+    return get_object_or_404(
+        Case.objects.filter(scope).select_for_update(of=["self"]), uuid=case_id
+    )
+
+
+def changed_cases(actor: User) -> QuerySet[Case]:
+    scope = in_scope(actor, Permission.COORDINATE_CODING, "interview__death__area")
+    cases = Case.objects.filter(scope, report_changed=True)
+    return cases.select_related("report", "interview__death__area").order_by("pk")
+
+
+@transaction.atomic
+def settle_change(*, actor: User, case_id: UUID, version: int, recode: bool) -> Case:
+    """Code the case afresh from `version`, the one the coordinator read, or keep its coding."""
+    require(actor, Permission.COORDINATE_CODING)
+    case = get_object_or_404(changed_cases(actor).select_for_update(of=["self"]), uuid=case_id)
+    latest = case.interview.reports.get(is_current=True)
+    if latest.version != version:
+        raise Conflict(f"The report is now at version {latest.version}. Read it, then choose.")
+    if recode or case.report is None:
+        use_report(case, latest)
+    case.report_changed = False
+    if recode:
+        start_round(case)
+    else:
+        case.save()
+        offer_slots([case])
+    audit(actor, "case.recoded" if recode else "case.kept", case, version=version)
+    return case
+
+
+def with_final_causes(deaths: QuerySet[Death]) -> QuerySet[Any]:
+    """Each death once. The alias `icd10` is its first interview's final code, if it has one."""
+    first = FilteredRelation("interviews", condition=Q(interviews__is_reinterview=False))
+    counted = deaths.filter(is_counted())
+    return counted.alias(first=first).alias(icd10=F("first__case__final_code"))

@@ -1,0 +1,119 @@
+"""What follows "cannot be coded". No route here gives a death a cause or takes it from a table."""
+
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q
+from django.shortcuts import get_object_or_404
+
+from coding.allocation.languages import normalise
+from coding.allocation.offers import checked_reason, lock_review, refuse_unless_held, reviews_of
+from coding.allocation.slots import (
+    close_open_slots,
+    deadline,
+    end_review,
+    refresh_slots,
+    start_round,
+)
+from coding.deciding import FINAL, INDEPENDENT
+from coding.models import Case, Hold, Reopening, Review, ReviewState
+from coding.workflow.cases import lock_case, use_report
+from core.access import require
+from core.audit import audit
+from core.errors import Conflict, Refusal
+from core.models import User
+from core.roles import Permission
+from va_field.models import Interview, InterviewState
+
+
+@transaction.atomic
+def reopen_case(*, actor: User, case_id: UUID, reason: str) -> Case:
+    """Code a final case afresh, from its latest report. Meanwhile the death counts as uncoded."""
+    case, reason = lock_case(actor, case_id), checked_reason(reason)
+    if case.stage != FINAL:
+        raise Conflict("This case is still being coded. Only a final case can be reopened.")
+    latest = case.interview.current_report
+    if latest is None:
+        raise Conflict(
+            "This case's codes were imported and it has no report for physicians to read. "
+            "Import its report, then reopen it."
+        )
+    if latest.erased:
+        raise Conflict(
+            "This report was erased, so physicians have nothing to read. Its cause stands."
+        )
+    if case.interview.death.struck_at:
+        raise Conflict("This death is struck out. Ask a field supervisor to restore it first.")
+    if case.interview.death.duplicate_of_id:
+        raise Conflict("This death is a duplicate. Reopen the case of the record that counts.")
+    Reopening.objects.create(case=case, round=case.round, by=actor, reason=reason)
+    use_report(case, latest)
+    start_round(case)
+    audit(actor, "case.reopened", case, round=case.round)
+    return case
+
+
+ROUTES = ("field", "language")
+OTHERWISE = "Code what the report supports, or R99 if it supports nothing."
+
+
+@transaction.atomic
+def cannot_code(
+    *, actor: User, review_id: UUID, route: str, reason: str, language: str = ""
+) -> None:
+    """End the actor's review. The other physician's goes on as if nothing had happened."""
+    require(actor, Permission.CODE_DEATHS)
+    case = get_object_or_404(reviews_of(actor), uuid=review_id).case
+    # The interview is locked before its case, as it is when a report arrives.
+    interview = Interview.objects.select_for_update(no_key=True).get(pk=case.interview_id)
+    review, reason = lock_review(actor, review_id), checked_reason(reason)
+    if route not in ROUTES:
+        raise Refusal("Choose field or language.", field="route")
+    if review.hand_back_reason == reason:
+        return
+    refuse_unless_held(review)
+    if route == "field":
+        _return_to_field(review, interview, reason)
+    else:
+        if not normalise(language):
+            raise Refusal("Name the narrative's language, such as Hindi or hi.", field="language")
+        if normalise(language) == review.case.language:
+            raise Refusal(
+                "The case is marked with that language already. Name another, or hand it back.",
+                field="language",
+            )
+        _relabel(review.case, language)
+        end_review(review, ReviewState.HANDED_BACK, reason)
+    audit(actor, "review.cannot_code", review, route=route)
+
+
+@transaction.atomic
+def set_language(*, actor: User, case_id: UUID, language: str) -> Case:
+    """A coordinator corrects a case's language. With none, it suits every physician."""
+    case = lock_case(actor, case_id)
+    _relabel(case, language)
+    audit(actor, "case.language_set", case, language=case.language)
+    return case
+
+
+def _relabel(case: Case, language: str) -> None:
+    case.language = normalise(language)
+    case.save(update_fields=["language"])
+    refresh_slots(Q(case=case))
+
+
+def _return_to_field(review: Review, interview: Interview, reason: str) -> None:
+    case, interviewer = review.case, interview.interviewer
+    if not (interviewer and interviewer.can_in(Permission.SUBMIT_REPORTS, interview.death.area)):
+        raise Conflict(f"No interviewer can correct this report. {OTHERWISE}")
+    # Only their own earlier request counts: a refusal must not reveal the other physician's.
+    own = case.reviews.filter(physician=review.physician, round=case.round)
+    if own.filter(state=ReviewState.WITHDRAWN).exists():
+        raise Conflict(f"You returned this report before, and no correction came. {OTHERWISE}")
+    asked = [interview.return_comment] if interview.state == InterviewState.RETURNED else []
+    interview.state, interview.return_comment = InterviewState.RETURNED, "\n".join([*asked, reason])
+    interview.save(update_fields=["state", "return_comment"])
+    case.hold, case.hold_until = Hold.FIELD, case.hold_until or deadline(INDEPENDENT)
+    case.save(update_fields=["hold", "hold_until"])
+    close_open_slots([case])
+    end_review(review, ReviewState.WITHDRAWN, reason)

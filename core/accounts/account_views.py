@@ -1,0 +1,148 @@
+"""A person's own password, two-factor sign-in and API tokens.
+
+What an administrator does to someone else's sign-in.
+"""
+
+from base64 import b32encode
+from datetime import timedelta
+from textwrap import wrap
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
+
+from core.access import SignedInRequest, in_scope, requires
+from core.accounts import forms, resets, sessions, tokens, two_factor
+from core.accounts.reach import require_over_another
+from core.accounts.throttling import confirm_password
+from core.audit import audit
+from core.models import User
+from core.roles import Permission
+from core.web.forms import refusals_shown_on
+
+OFFERED_KEY = "offered_key"
+
+
+@requires()
+def account(request: SignedInRequest) -> HttpResponse:
+    user, form = request.user, forms.ChangePasswordForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            confirm_password(request, user, form.cleaned_data["old_password"], "old_password")
+            user.set_password(form.cleaned_data["new_password1"])
+            with transaction.atomic():
+                user.save(update_fields=["password"])
+                audit(user, "user.password_changed", user)
+            update_session_auth_hash(request, user)
+            messages.success(request, "Your password is changed. Other browsers are signed out.")
+            return redirect("core:account")
+    context = {"form": form, "tokens": tokens.api_tokens_of(user)}
+    return render(request, "core/accounts/account.html", context)
+
+
+@sessions.before_two_factor
+@requires()
+def two_factor_page(request: SignedInRequest) -> HttpResponse:
+    return _manage(request) if request.user.session_rules.device_id else _set_up(request)
+
+
+def _set_up(request: SignedInRequest) -> HttpResponse:
+    import segno
+
+    key = request.session.setdefault(OFFERED_KEY, default_key())
+    form = forms.TurnOnForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            confirm_password(request, request.user, form.cleaned_data["password"], "password")
+            code = form.cleaned_data["code"]
+            device, codes = two_factor.turn_on(actor=request.user, key=key, code=code)
+            del request.session[OFFERED_KEY]
+            request.session[sessions.DEVICE] = device.pk
+            request.session.cycle_key()
+            return render(request, "core/accounts/recovery_codes.html", {"codes": codes})
+    offered = TOTPDevice(user=request.user, key=key)
+    context = {
+        "form": form,
+        "image": segno.make_qr(offered.config_url).png_data_uri(scale=5),
+        "key": " ".join(wrap(b32encode(offered.bin_key).decode(), 4)),
+    }
+    return render(request, "core/accounts/turn_on.html", context)
+
+
+def _manage(request: SignedInRequest) -> HttpResponse:
+    user, form = request.user, forms.BothFactorsForm(request.POST or None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            confirm_password(request, user, form.cleaned_data["password"], "password")
+            two_factor.check_code(user, form.cleaned_data["code"])
+            if "turn_off" not in request.POST:
+                codes = two_factor.renew_recovery_codes(actor=user)
+                return render(request, "core/accounts/recovery_codes.html", {"codes": codes})
+            two_factor.turn_off(actor=user, user=user)
+            request.session[sessions.DEVICE] = None
+            messages.success(request, "The old phone's codes no longer work.")
+            return redirect("core:account")
+    return render(request, "core/accounts/two_factor.html", {"form": form})
+
+
+@requires()
+def new_token(request: SignedInRequest) -> HttpResponse:
+    user, form, issued = request.user, forms.TokenForm(request.POST or None), None
+    if form.is_valid():
+        with refusals_shown_on(form):
+            given = form.cleaned_data
+            confirm_password(request, user, given["password"], "password")
+            lifetime = timedelta(days=given["days"])
+            issued = tokens.issue_token(
+                actor=user, user=user, name=given["name"], lifetime=lifetime
+            )
+    return render(request, "core/accounts/new_token.html", {"form": form, "issued": issued})
+
+
+@requires()
+@require_POST
+def revoke_token(request: SignedInRequest, token_id: int) -> HttpResponse:
+    token = get_object_or_404(request.user.tokens, pk=token_id, scope="")
+    tokens.revoke_token(actor=request.user, token=token)
+    messages.success(request, "The token is revoked.")
+    return redirect("core:account")
+
+
+@requires(Permission.MANAGE_PROGRAMME)
+@require_POST
+def reset_link(request: SignedInRequest, user_id: int) -> HttpResponse:
+    person = _person(request, user_id)
+    path = resets.make_reset_link(actor=request.user, user=person)
+    link = settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+    return render(request, "core/accounts/reset_link.html", {"person": person, "link": link})
+
+
+@requires(Permission.MANAGE_PROGRAMME)
+@require_POST
+def remove_two_factor(request: SignedInRequest, user_id: int) -> HttpResponse:
+    two_factor.turn_off(actor=request.user, user=_person(request, user_id))
+    messages.success(request, "Two-factor sign-in is off, and their browsers are signed out.")
+    return redirect("core:person", user_id)
+
+
+@requires(Permission.MANAGE_PROGRAMME)
+@require_POST
+def revoke_persons_token(request: SignedInRequest, user_id: int, token_id: int) -> HttpResponse:
+    token = get_object_or_404(_person(request, user_id).tokens, pk=token_id, scope="")
+    tokens.revoke_token(actor=request.user, token=token)
+    messages.success(request, "The token is revoked.")
+    return redirect("core:person", user_id)
+
+
+def _person(request: SignedInRequest, user_id: int) -> User:
+    visible = User.objects.filter(
+        in_scope(request.user, Permission.MANAGE_PROGRAMME, "grants__area"), named_only=False
+    )
+    person = get_object_or_404(visible.distinct(), pk=user_id)
+    require_over_another(request.user, person)
+    return person

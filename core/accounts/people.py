@@ -1,0 +1,171 @@
+import re
+import secrets
+
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from core.access import require_in
+from core.accounts import two_factor
+from core.accounts.reach import require_over
+from core.accounts.throttling import forget_failures
+from core.accounts.tokens import issue_token
+from core.audit import audit
+from core.errors import Conflict, Refusal, quoted
+from core.models import Area, RoleGrant, User
+from core.roles import ROLES, Permission, roles_with
+
+# No 0/o or 1/l/i: passwords are read aloud and typed on tablets.
+PASSWORD_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
+MANAGE = Permission.MANAGE_PROGRAMME
+WITHOUT_PASSWORD = Q(password__startswith=UNUSABLE_PASSWORD_PREFIX)
+
+
+def generate_password() -> str:
+    groups = ("".join(secrets.choice(PASSWORD_ALPHABET) for _ in range(4)) for _ in range(4))
+    return "-".join(groups)
+
+
+def find_user(username: str) -> User:
+    if user := User.objects.filter(username__iexact=username, named_only=False).first():
+        return user
+    raise Refusal(f"There is no user {quoted(username)}. Add them with `causeway add_user`.")
+
+
+def administrator_grants() -> QuerySet[RoleGrant]:
+    return RoleGrant.objects.filter(role__in=roles_with(MANAGE))
+
+
+@transaction.atomic
+def add_user(
+    *,
+    actor: User | None,
+    username: str,
+    password: str | None,
+    role: str,
+    area: Area | None = None,
+    name: str = "",
+    email: str = "",
+) -> User:
+    """With no password, the person cannot sign in until they choose one through a link."""
+    require_in(actor, MANAGE, area)
+    username = User.normalize_username(username.strip())
+    if not re.fullmatch(r"\w[\w.@+' -]{0,149}", username):
+        raise Refusal(
+            f"{quoted(username)} cannot be a username. Use up to 150 letters, digits and . @ + -",
+            field="username",
+        )
+    _check_details(name, email)
+    user = User.objects.filter(username__iexact=username).first() or User(username=username)
+    if user.pk and not user.named_only:
+        raise Conflict(
+            f"The username {quoted(username)} is taken. Choose another, or give that user a "
+            "further role on their page or with `causeway grant_role`.",
+            field="username",
+        )
+    if user.pk and actor is not None and not actor.can_in(MANAGE, None):
+        raise Conflict(
+            f"Imported interviews name {quoted(username)}, and may lie outside your areas. Choose "
+            "another username, or ask an administrator of the whole programme.",
+            field="username",
+        )
+    user.name, user.email, user.is_active, user.named_only = name, email, True, False
+    user.set_password(password)
+    user.save()
+    audit(actor, "user.added", user)
+    _grant(actor, user, role, area)
+    return user
+
+
+@transaction.atomic
+def edit_user(*, actor: User | None, user: User, name: str, email: str) -> None:
+    require_over(actor, user)
+    _check_details(name, email)
+    given = {"name": name, "email": email}
+    if changed := [field for field, value in given.items() if getattr(user, field) != value]:
+        user.name, user.email = name, email
+        user.save(update_fields=changed)
+        audit(actor, "user.edited", user, fields=changed)
+
+
+def _check_details(name: str, email: str) -> None:
+    if len(name) > 200:
+        raise Refusal("A name may take 200 characters. Shorten it.", field="name")
+    try:
+        User._meta.get_field("email").clean(email, None)
+    except ValidationError as error:
+        raise Refusal(
+            f"{quoted(email)} is not an email address. Correct it, or leave it empty.",
+            field="email",
+        ) from error
+
+
+@transaction.atomic
+def set_active(*, actor: User | None, user: User, active: bool) -> None:
+    """Close or reopen an account. Its roles and its work stay; its tokens end for good."""
+    require_over(actor, user)
+    if not active:
+        _keep_an_administrator(without=Q(user=user))
+        user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+    if User.objects.filter(pk=user.pk, is_active=not active).update(is_active=active):
+        audit(actor, "user.reactivated" if active else "user.deactivated", user)
+    user.is_active = active
+    user.__dict__.pop("held_grants", None)
+
+
+@transaction.atomic
+def grant_role(*, actor: User | None, user: User, role: str, area: Area | None = None) -> bool:
+    """Returns whether the role is new to them."""
+    require_in(actor, MANAGE, area)
+    require_over(actor, user)
+    return _grant(actor, user, role, area)
+
+
+def _grant(actor: User | None, user: User, role: str, area: Area | None) -> bool:
+    if role not in ROLES:
+        raise Refusal(
+            f"{quoted(role)} is not a role. Choose from: {', '.join(ROLES)}.", field="role"
+        )
+    _, created = RoleGrant.objects.get_or_create(user=user, role=role, area=area)
+    if created:
+        audit(actor, "role.granted", user, role=role, area=area and area.code)
+    user.__dict__.pop("held_grants", None)
+    return created
+
+
+@transaction.atomic
+def remove_role(*, actor: User | None, grant: RoleGrant) -> None:
+    require_over(actor, grant.user)
+    _keep_an_administrator(without=Q(pk=grant.pk))
+    audit(actor, "role.removed", grant.user, role=grant.role, area=grant.area and grant.area.code)
+    grant.delete()
+    grant.user.__dict__.pop("held_grants", None)
+
+
+def _keep_an_administrator(without: Q) -> None:
+    grants = administrator_grants().filter(area=None)
+    # Locked, so that two administrators cannot remove each other at the same moment.
+    list(grants.select_for_update().order_by("pk"))
+    able = User.objects.filter(is_active=True).exclude(WITHOUT_PASSWORD)
+    grants = grants.filter(user__in=able)
+    if grants.filter(without).exists() and not grants.exclude(without).exists():
+        raise Conflict(
+            "This is the last administrator of the whole programme who can sign in. "
+            "Appoint another first, and let them choose a password."
+        )
+
+
+@transaction.atomic
+def reset_credentials(*, actor: User | None, user: User) -> tuple[str, str]:
+    """A new password and token. The old ones, two-factor and every open sign-in stop working."""
+    require_in(actor, Permission.MANAGE_PROGRAMME, None)
+    password = generate_password()
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+    two_factor.turn_off(actor=actor, user=user)
+    forget_failures(user)
+    audit(actor, "user.credentials_reset", user)
+    return password, issue_token(actor=actor, user=user).secret

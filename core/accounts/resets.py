@@ -1,0 +1,92 @@
+"""One-time links that set a password: for a new person, or for one who has forgotten theirs."""
+
+import re
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.core.mail import send_mail
+from django.db import transaction
+from django.db.models import Q
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone
+
+from core.accounts.reach import require_over_another
+from core.accounts.throttling import forget_failures
+from core.audit import audit
+from core.errors import Conflict, Refusal
+from core.models import AuditEvent, RoleGrant, User
+
+MAILS_PER_HOUR = 3
+
+
+class _Keys(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
+        # Whoever made a link must not come by a role that was granted after it.
+        grants = RoleGrant.objects.filter(user=user.pk).order_by("pk").values_list("role", "area")
+        return f"{super()._make_hash_value(user, timestamp)}{list(grants)}"
+
+
+def reset_path(user: User) -> str:
+    """Checks no permission. It lapses when the person's password, email or roles change."""
+    # In the query, which is left out when a failed request is logged.
+    return f"{reverse('core:set_password')}?key={user.pk}-{_Keys().make_token(user)}"
+
+
+@transaction.atomic
+def make_reset_link(*, actor: User | None, user: User) -> str:
+    """The path that an administrator hands over."""
+    require_over_another(actor, user)
+    if not user.is_active:
+        raise Conflict("This account is switched off. Switch it on first.")
+    audit(actor, "user.reset_link_made", user)
+    return reset_path(user)
+
+
+def holder_of(key: str, *, lock: bool = False) -> User:
+    people = User.objects.select_for_update() if lock else User.objects.all()
+    if parts := re.fullmatch(r"(\d{1,15})-([0-9a-z-]{1,60})", key):
+        user = people.filter(pk=int(parts[1]), is_active=True).first()
+        if user and _Keys().check_token(user, parts[2]):
+            return user
+    raise Refusal("This link has been used, has lapsed or is incomplete. Ask for a new one.")
+
+
+@transaction.atomic
+def set_password(*, key: str, password: str) -> User:
+    """Ends the person's sessions and API tokens. Two-factor stays on, and tablets go on sending."""
+    user = holder_of(key, lock=True)
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    revoked = user.tokens.filter(scope="", revoked_at=None).update(revoked_at=timezone.now())
+    forget_failures(user)
+    audit(user, "user.password_reset", user, tokens_revoked=revoked)
+    return user
+
+
+def can_mail() -> bool:
+    """A link is never built from a request's Host header, which its sender chooses."""
+    return bool(settings.EMAIL_HOST and settings.PUBLIC_URL)
+
+
+def people_known_as(text: str) -> list[int]:
+    people = User.objects.filter(Q(username__iexact=text) | Q(email__iexact=text), is_active=True)
+    return list(people.exclude(email="").values_list("pk", flat=True))
+
+
+def mail_reset_link(user_id: int) -> None:
+    with transaction.atomic():
+        user = User.objects.select_for_update().get(pk=user_id)
+        recent = AuditEvent.objects.filter(
+            action="user.reset_link_mailed",
+            target_type=user._meta.label_lower,
+            target_id=str(user.pk),
+            at__gt=timezone.now() - timedelta(hours=1),
+        )
+        if recent.count() >= MAILS_PER_HOUR:
+            return
+        audit(None, "user.reset_link_mailed", user)
+    context = {"person": user, "link": settings.PUBLIC_URL + reset_path(user)}
+    text = render_to_string("core/accounts/reset_mail.txt", context)
+    send_mail("Choose a new password for Causeway", text, None, [user.email])

@@ -1,1 +1,0 @@
-"""The audit trail, as it is protected and searched. `core.audit` writes it."""

@@ -1,1 +1,0 @@
-"""Cause-assigning algorithms: answers go out to them, and their causes come back."""

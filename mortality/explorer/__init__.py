@@ -1,1 +1,0 @@
-"""The charts over the explorer's table."""

@@ -1,1 +1,0 @@
-"""The recorded periods of surveillance: seeing them, and taking back a slip."""

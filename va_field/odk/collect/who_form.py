@@ -1,0 +1,31 @@
+"""The WHO instrument from Collect, stored as if it had come in a file."""
+
+from core.errors import Refusal
+from core.models import DEFAULT_SOURCE
+from core.sources import find_source
+from va_field.intake import who
+from va_field.intake.store import store_records
+from va_field.models import Instance
+from va_field.odk.collect.filled_forms import Filled
+
+
+def is_who(filled: Filled) -> bool:
+    """By its questions, because each country gives the form an id of its own."""
+    answers = who.flatten(filled.answers)
+    return "Id10013" in answers or "Id10019" in answers or who.is_who(answers)
+
+
+def is_refusal(filled: Filled) -> bool:
+    return not who.derive(who.flatten(filled.answers)).consented
+
+
+def store(instance: Instance, filled: Filled) -> None:
+    """Sets the instance's interview, unless the family refused."""
+    record = filled.answers | {"instanceID": filled.instance_id, "rootUuid": instance.first_id}
+    record["SubmissionDate"] = instance.received_at.date().isoformat()
+    sender, source = instance.sent_by, find_source(DEFAULT_SOURCE)
+    intake = store_records(actor=sender, source=source, records=[record], interviewer=sender)
+    [result] = intake.results
+    if result.outcome == "rejected":
+        raise Refusal(result.reason)
+    instance.interview, instance.problem = result.interview, " ".join(intake.notes)

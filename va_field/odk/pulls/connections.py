@@ -1,0 +1,168 @@
+"""What a supervisor of the whole programme can do with connections.
+
+Credentials at rest, under a key derived from SECRET_KEY.
+"""
+
+import json
+import re
+from base64 import urlsafe_b64encode
+from dataclasses import asdict, dataclass, field
+
+from cryptography.fernet import Fernet, InvalidToken
+from django.conf import settings
+from django.db import IntegrityError, transaction
+from django.db.models import Count, Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from django.views.decorators.debug import sensitive_variables
+
+from core.access import require_in
+from core.audit import audit
+from core.errors import Conflict, Refusal
+from core.models import DEFAULT_SOURCE, User
+from core.remote import fits_header, secure_url
+from core.roles import Permission
+from core.sources import ensure_source
+from va_field.models import Connection, PulledSubmission
+from va_field.odk.pulls.client import CredentialsRefused
+
+
+@dataclass(frozen=True)
+class Credentials:
+    email: str = field(repr=False)
+    secret: str = field(repr=False)
+
+
+def seal(credentials: Credentials) -> str:
+    return _cipher().encrypt(json.dumps(asdict(credentials)).encode()).decode()
+
+
+def unseal(sealed: str) -> Credentials:
+    try:
+        return Credentials(**json.loads(_cipher().decrypt(sealed)))
+    except InvalidToken:
+        raise CredentialsRefused(
+            "The stored credentials cannot be read, as Causeway's secret key has changed. "
+            "Enter them again."
+        ) from None
+
+
+def _cipher() -> Fernet:
+    key = salted_hmac("pull credentials", "", settings.SECRET_KEY, algorithm="sha256")
+    return Fernet(urlsafe_b64encode(key.digest()))
+
+
+def require_whole_programme(actor: User | None) -> None:
+    """A form's submissions may come from any area."""
+    require_in(actor, Permission.SUPERVISE_FIELDWORK, None)
+
+
+def connections_of(actor: User | None) -> QuerySet[Connection]:
+    require_whole_programme(actor)
+    stored = Count("submissions", filter=Q(submissions__interview__isnull=False))
+    return Connection.objects.select_related("source").annotate(stored=stored).order_by("name")
+
+
+def problems_of(actor: User | None) -> QuerySet[PulledSubmission]:
+    require_whole_programme(actor)
+    listed = PulledSubmission.objects.filter(needs_attention=True)
+    return listed.select_related("connection", "interview__death").order_by("-pk")
+
+
+@sensitive_variables()
+@transaction.atomic
+def add_connection(
+    *,
+    actor: User | None,
+    name: str,
+    kind: str,
+    url: str,
+    form: str,
+    secret: str,
+    project: int | None = None,
+    email: str = "",
+    source: str = DEFAULT_SOURCE,
+) -> Connection:
+    require_whole_programme(actor)
+    if not re.fullmatch("[a-z0-9][a-z0-9_-]{0,49}", name):
+        raise Refusal("Use up to 50 small letters, digits, - and _ in the name.", field="name")
+    address = secure_url(url)
+    if address is None or address.query or len(url) > 300 or not url.isprintable():
+        raise Refusal(
+            "Give the server's https address, such as https://odk.example.org, with no password "
+            "or query in it.",
+            field="url",
+        )
+    if not 0 < len(form.strip()) <= 200 or not form.isprintable():
+        raise Refusal("Give Central's form ID, or Kobo's asset UID.", field="form")
+    central = kind == Connection.Kind.CENTRAL
+    if central and not 0 < (project or 0) < 2**31:
+        raise Refusal("Give the project's number, from its address in Central.", field="project")
+    try:
+        connection = Connection.objects.create(
+            name=name,
+            kind=Connection.Kind(kind),
+            url=address._replace(fragment="").geturl().rstrip("/").removesuffix("/v1"),
+            project=project if central else None,
+            form=form.strip(),
+            source=ensure_source(actor=actor, name=source),
+            sealed_credentials=_sealed(kind, email, secret),
+        )
+    except IntegrityError:
+        raise Conflict(f"{name} exists already. Choose another name.", field="name") from None
+    audit(actor, "connection.added", connection, url=connection.url, form=connection.form)
+    return connection
+
+
+@sensitive_variables()
+@transaction.atomic
+def replace_credentials(*, actor: User | None, name: str, secret: str, email: str = "") -> None:
+    """The address never changes, so stored credentials cannot be turned towards another host."""
+    connection = _named(actor, name)
+    connection.sealed_credentials = _sealed(connection.kind, email, secret)
+    connection.credentials_refused, connection.error = False, ""
+    connection.due_at = timezone.now()
+    connection.save(update_fields=["sealed_credentials", "credentials_refused", "error", "due_at"])
+    audit(actor, "connection.credentials_replaced", connection)
+
+
+@transaction.atomic
+def pause_connection(*, actor: User | None, name: str) -> None:
+    connection = _named(actor, name)
+    connection.paused = True
+    connection.save(update_fields=["paused"])
+    audit(actor, "connection.paused", connection)
+
+
+@transaction.atomic
+def request_pull(*, actor: User | None, name: str) -> None:
+    """Resume the connection if need be, and have the scheduler compare it in full at once."""
+    connection = _named(actor, name)
+    connection.paused = connection.credentials_refused = False
+    connection.due_at, connection.compared_at = timezone.now(), None
+    connection.save(update_fields=["paused", "credentials_refused", "due_at", "compared_at"])
+    audit(actor, "connection.pull_requested", connection)
+
+
+@transaction.atomic
+def dismiss_problem(*, actor: User | None, problem_id: int) -> None:
+    entry = get_object_or_404(problems_of(actor), pk=problem_id)
+    entry.needs_attention = False
+    entry.save(update_fields=["needs_attention"])
+    audit(actor, "pull.problem_dismissed", entry, state=entry.state)
+
+
+def _named(actor: User | None, name: str) -> Connection:
+    require_whole_programme(actor)
+    return get_object_or_404(Connection, name=name)
+
+
+def _sealed(kind: str, email: str, secret: str) -> str:
+    if kind == Connection.Kind.KOBO:
+        email, secret = "", secret.strip()
+        if not fits_header(secret):
+            raise Refusal("Give Kobo's API key alone, with no spaces.", field="secret")
+    elif not email.strip() or not secret:
+        raise Refusal("Give the email and password of a Central account.", field="email")
+    return seal(Credentials(email.strip(), secret))

@@ -1,0 +1,112 @@
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from core.access import SignedInRequest, requires
+from core.errors import Refusal
+from core.roles import Permission
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
+from va_field.odk.xlsforms import field_classes, library
+from va_field.odk.xlsforms.field_classes import Standing
+from va_field.odk.xlsforms.library import QUESTIONNAIRES
+
+
+class FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    widget = FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [clean_one(file) for file in data or []]
+
+
+class XlsformForm(forms.Form):
+    file = forms.FileField(label="XLSForm", widget=forms.FileInput({"accept": ".xlsx"}))
+    media = FilesField(  # type: ignore[assignment]
+        required=False, help_text="Its pictures, sounds and lists, if any, as files or a zip."
+    )
+    questionnaire = forms.ChoiceField(
+        label="Reports that it labels",
+        required=False,
+        choices=[("", "Detect the WHO edition"), *QUESTIONNAIRES.items()],
+    )
+    serve = forms.BooleanField(label="Serve it to ODK Collect", required=False)
+
+
+class FieldFilter(forms.Form):
+    search = forms.CharField(label="Name or question", required=False)
+    standing = forms.ChoiceField(
+        label="Class", required=False, choices=[("", "Any"), *Standing.choices]
+    )
+
+
+class ClassForm(forms.Form):
+    name = forms.CharField(strip=False)
+    safe = forms.NullBooleanField()
+
+
+supervisors = requires(Permission.SUPERVISE_FIELDWORK)
+
+
+@supervisors
+@require_http_methods(["GET", "HEAD", "POST"])
+def overview(request: SignedInRequest) -> HttpResponse:
+    page = page_of(request, library.forms_of(request.user), size=10)
+    form = XlsformForm(request.POST, request.FILES) if request.method == "POST" else XlsformForm()
+    if form.is_valid():
+        with refusals_shown_on(form):
+            added = library.add_form(actor=request.user, **form.cleaned_data)
+            messages.success(request, f"Stored {added}.")
+            return redirect("va_field:forms")
+    names = library.QUESTIONNAIRES
+    listed = [(each, names.get(each.questionnaire), library.missing_media(each)) for each in page]
+    context = {"page": page, "listed": listed, "form": form, "questionnaires": names}
+    return render(request, "va_field/odk/xlsforms/list.html", context)
+
+
+@supervisors
+@require_POST
+def change(request: SignedInRequest, pk: int, action: Callable[..., object]) -> HttpResponse:
+    try:
+        action(actor=request.user, pk=pk)
+    except Refusal as refusal:
+        messages.error(request, refusal.message)
+    return redirect("va_field:forms")
+
+
+@supervisors
+@require_http_methods(["GET", "HEAD", "POST"])
+def fields(request: SignedInRequest, questionnaire: str) -> HttpResponse:
+    decision = ClassForm(request.POST or None)
+    if decision.is_valid():
+        with refusals_shown_on(decision):
+            chosen = decision.cleaned_data
+            field_classes.class_field(actor=request.user, questionnaire=questionnaire, **chosen)
+            messages.success(request, f"The class of {chosen['name']} is saved.")
+            return redirect(request.get_full_path())
+    found = field_classes.fields_of(request.user, questionnaire)
+    filters = FieldFilter(request.GET)
+    if filters.is_valid():
+        search, standing = filters.cleaned_data["search"].lower(), filters.cleaned_data["standing"]
+        found = [
+            field
+            for field in found
+            if search in f"{field.name} {field.label}".lower() and standing in ("", field.standing)
+        ]
+    context = {
+        "title": library.QUESTIONNAIRES[questionnaire],
+        "page": page_of(request, found),
+        "filters": filters,
+        "decision": decision,
+        "sampled": field_classes.SAMPLED_REPORTS,
+    }
+    return render(request, "va_field/odk/xlsforms/fields.html", context)

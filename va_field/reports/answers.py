@@ -1,0 +1,94 @@
+"""Between a questionnaire's answers and a report, in both directions."""
+
+from collections.abc import Container
+from typing import Any
+
+from core.ages import DAYS_IN, Age
+from core.areas.tree import find_area
+from core.errors import Refusal
+from va_field import questionnaire
+from va_field.models import Report
+from va_field.questionnaire import Questionnaire
+from va_field.questionnaire.rules import AGE_GROUPS, age_of
+from va_field.reports.submissions import Submission, latest_today
+
+PREFIX = "causeway-"
+
+
+class InvalidAnswers(Refusal):
+    def __init__(self, problems: dict[str, str]) -> None:
+        super().__init__(" ".join(f"{name}: {problem}" for name, problem in problems.items()))
+        self.problems = problems
+
+
+def submission_from(
+    version: int,
+    answers: dict[str, Any],
+    *,
+    has_audio: bool,
+    excused: Container[str] = (),
+    **envelope: Any,
+) -> tuple[str, Submission]:
+    """The visit's outcome, and the answers as a submission. Every version is accepted.
+
+    `excused` names required questions that may go unanswered.
+    """
+    if version not in questionnaire.versions():
+        raise Refusal(
+            f"This server has no questionnaire {version}. Ask for the server to be upgraded.",
+            field="questionnaire",
+        )
+    form = questionnaire.load(version)
+    found = form.problems(answers, has_audio=has_audio, today=latest_today())
+    if problems := {name: problem for name, problem in found.items() if name not in excused}:
+        raise InvalidAnswers(problems)
+    facts = form.facts(answers)
+    fields = dict(vars(facts))
+    outcome, area_code = fields.pop("outcome"), fields.pop("area_code")
+    submission = Submission(
+        questionnaire=f"{PREFIX}{version}",
+        answers=form.relevant(answers),
+        area=find_area(area_code) if area_code else None,
+        **fields,
+        **envelope,
+    )
+    submission.check()
+    return outcome, submission
+
+
+def answers_of_plain(report: Report) -> dict[str, Any]:
+    """What a report made some other way says, as answers from which to start a correction."""
+    answers = {
+        "outcome": "consented",
+        "deceased_name": report.name,
+        "sex": report.sex,
+        "date_of_death": str(report.date_of_death or report.year or "dk"),
+        "area": report.area.code if report.area else "",
+        "address": report.address,
+        "narrative": report.narrative,
+        "narrative_language": report.language,
+        **({"age_group": "stillbirth"} if report.stillbirth else _age_answers(report.age)),
+    }
+    return {name: answer for name, answer in answers.items() if answer}
+
+
+def _age_answers(age: Age) -> dict[str, Any]:
+    group = next((name for name, span in AGE_GROUPS.items() if age.within(span)), None)
+    if group is None:
+        return {"age_group": "dk"}
+    for unit in ("days", "weeks", "months", "years"):
+        stated = {"value": int((age.start + 0.9) / DAYS_IN[unit[:-1]]), "unit": unit}
+        if age.within(age_of(stated)):
+            return {"age_group": group, "age": stated}
+    return {"age_group": group}
+
+
+def version_of(report: Report) -> int | None:
+    """None unless the report was made on Causeway's own questionnaire."""
+    own = report.questionnaire.startswith(PREFIX)
+    return int(report.questionnaire.removeprefix(PREFIX)) if own else None
+
+
+def questionnaire_of(report: Report) -> Questionnaire | None:
+    version = version_of(report)
+    return questionnaire.load(version) if version else None

@@ -1,0 +1,156 @@
+from typing import Any
+from uuid import UUID, uuid4
+
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from core.access import SignedInRequest, in_scope, requires
+from core.ages import parse_age
+from core.audit import audit
+from core.errors import Conflict, Refusal
+from core.models import DEFAULT_SOURCE, Area, User
+from core.roles import Permission
+from core.sexes import SEX_CHOICES
+from core.web.forms import refusals_shown_on
+from core.web.pagination import page_of
+from va_field.models import InterviewState, Report
+from va_field.reports.actions import reports_visible_to, submit_report
+from va_field.reports.answers import questionnaire_of
+from va_field.reports.attachments import serve_attachment
+from va_field.reports.submissions import Submission
+from va_field.reports.transcripts import transcript_of
+
+
+class ReportForm(forms.Form):
+    id = forms.CharField(widget=forms.HiddenInput)
+    replaces = forms.IntegerField(widget=forms.HiddenInput, min_value=0)
+    name = forms.CharField(label="Name", required=False, help_text="Physicians do not see it.")
+    area = forms.ModelChoiceField(Area.objects.none(), required=False, to_field_name="code")
+    sex = forms.ChoiceField(choices=SEX_CHOICES, widget=forms.RadioSelect)
+    age = forms.CharField(help_text="54, 60-69, 7 months, 3 days or unknown.")
+    date_of_death = forms.DateField(
+        required=False,
+        widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
+        help_text="Leave empty if not known.",
+    )
+    stillbirth = forms.BooleanField(label="The baby was born dead", required=False)
+    narrative = forms.CharField(
+        label="What happened, in the family's words",
+        widget=forms.Textarea({"rows": 12, "dir": "auto"}),
+        help_text="How the illness began and went on, the treatment, and earlier illnesses.",
+    )
+    language = forms.CharField(label="Language of the narrative", required=False)
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        area = self.fields["area"]
+        assert isinstance(area, forms.ModelChoiceField)
+        area.queryset = Area.objects.filter(in_scope(user, Permission.SUBMIT_REPORTS, ""))
+
+    def clean_age(self) -> Any:
+        try:
+            return parse_age(self.cleaned_data["age"])
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.message) from refusal
+
+    def submission(self) -> Submission:
+        return Submission(**self.cleaned_data)
+
+
+def initial_from(report: Report) -> dict[str, Any]:
+    return {
+        "name": report.name,
+        "area": report.area and report.area.code,
+        "date_of_death": report.date_of_death,
+        "stillbirth": report.stillbirth,
+        "id": report.interview.death.external_id,
+        "replaces": report.version,
+        "sex": report.sex,
+        "age": report.age.label,
+        "narrative": report.narrative,
+        "language": report.language,
+    }
+
+
+READERS = (Permission.SUBMIT_REPORTS, Permission.SUPERVISE_FIELDWORK)
+
+
+@requires(*READERS)
+def report_list(request: SignedInRequest) -> HttpResponse:
+    reports = reports_visible_to(request.user).defer("narrative", "answers").order_by("-pk")
+    context = {
+        "page": page_of(request, reports),
+        "can_submit": request.user.can(Permission.SUBMIT_REPORTS),
+        "can_supervise": request.user.can(Permission.SUPERVISE_FIELDWORK),
+    }
+    return render(request, "va_field/reports/report_list.html", context)
+
+
+@requires(*READERS)
+def report_detail(request: SignedInRequest, uuid: UUID) -> HttpResponse:
+    report = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
+    audit(request.user, "narrative.read", report)
+    interview = report.interview
+    form, transcript = questionnaire_of(report), transcript_of(report)
+    transcribed = transcript.sections() if transcript else []
+    supervises = request.user.can_in(Permission.SUPERVISE_FIELDWORK, interview.death.area)
+    context = {
+        "report": report,
+        "interview": interview,
+        "attachments": interview.attachments.all(),
+        "sections": form.describe(report.answers, private=True) if form else transcribed,
+        "timeline": form.timeline(report.answers) if form else [],
+        "can_edit": _editable_by(request.user).filter(pk=report.pk).exists(),
+        "can_return": supervises
+        and interview.state == InterviewState.DONE
+        and interview.death.counted
+        and not report.erased,
+        "can_strike": supervises and not interview.is_reinterview,
+    }
+    return render(request, "va_field/reports/report_detail.html", context)
+
+
+@requires(*READERS)
+def report_media(request: SignedInRequest, uuid: UUID, sha256: str) -> HttpResponseBase:
+    report = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
+    return serve_attachment(request, actor=request.user, interview=report.interview, sha256=sha256)
+
+
+@requires(Permission.SUBMIT_REPORTS)
+def new_report(request: SignedInRequest) -> HttpResponse:
+    return _report_form(request, {"id": uuid4(), "replaces": 0})
+
+
+@requires(Permission.SUBMIT_REPORTS)
+def edit_report(request: SignedInRequest, uuid: UUID) -> HttpResponse:
+    report = get_object_or_404(_editable_by(request.user), interview__uuid=uuid)
+    audit(request.user, "narrative.read", report)
+    return _report_form(request, initial_from(report))
+
+
+def _editable_by(user: User) -> QuerySet[Report]:
+    """Plain reports only: the short form would drop a questionnaire's answers."""
+    return reports_visible_to(user).filter(
+        interview__interviewer=user,
+        interview__is_reinterview=False,
+        interview__death__source__name=DEFAULT_SOURCE,
+        questionnaire="",
+        erased=False,
+    )
+
+
+def _report_form(request: SignedInRequest, initial: dict[str, Any]) -> HttpResponse:
+    form = ReportForm(request.POST or None, initial=initial, user=request.user)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            stored = submit_report(actor=request.user, submission=form.submission())
+            if stored.report.erased:
+                raise Conflict("This death's details were erased, so it takes no report.")
+            messages.success(request, "The report is stored.")
+            return redirect("va_field:report", stored.report.interview.uuid)
+    return render(
+        request, "va_field/reports/report_form.html", {"form": form, "edit": initial["replaces"]}
+    )

@@ -1,0 +1,97 @@
+"""A tablet's outbox, taken one report at a time so that a bad one holds up no other."""
+
+import logging
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import UUID
+
+from django.db import IntegrityError, transaction
+
+from core.errors import Refusal
+from core.models import User
+from core.storage.outages import outage_behind
+from va_field.models import Attachment, Report, Visit
+from va_field.reports.answers import InvalidAnswers, submission_from
+from va_field.reports.attachments import announce
+from va_field.reports.visits import CONSENTED, record_visit
+from va_field.tablet.serializers import SentReportSerializer
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    submission: str | None
+    missing: list[str] = field(default_factory=list)
+    errors: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        return "rejected" if self.errors else "media_missing" if self.missing else "stored"
+
+
+def receive(*, actor: User, item: Any) -> Receipt:
+    claimed = item.get("submission") if isinstance(item, dict) else None
+    name = claimed[:40] if isinstance(claimed, str) else None
+    sent = SentReportSerializer(data=item)
+    if not sent.is_valid():
+        return Receipt(name, errors={key: _sentence(error) for key, error in sent.errors.items()})
+    try:
+        return Receipt(name, missing=_store_once(actor, sent.validated_data))
+    except InvalidAnswers as invalid:
+        return Receipt(name, errors=invalid.problems)
+    except Refusal as refusal:
+        return Receipt(name, errors={refusal.field or "report": refusal.message})
+    except Exception as error:
+        if outage_behind(error):
+            raise  # The report is not at fault, and the tablet will try again.
+        logger.exception("Submission %s could not be stored", sent.validated_data["submission"])
+        return Receipt(name, errors={"report": "The server failed on it. Tell your supervisor."})
+
+
+def _store_once(actor: User, sent: dict[str, Any]) -> list[str]:
+    """Returns the hashes of the files that are still to come."""
+    if not _is_stored(actor, sent["submission"]):
+        try:
+            _store(actor, sent)
+        except IntegrityError:
+            # A retry overtook the first attempt.
+            if not _is_stored(actor, sent["submission"]):
+                raise
+    hashes = [entry["sha256"] for entry in sent["attachments"]]
+    awaited = Attachment.objects.filter(
+        interview__uuid=sent["interview"], sha256__in=hashes, file=""
+    )
+    return list(awaited.values_list("sha256", flat=True))
+
+
+def _is_stored(actor: User, submission_id: UUID) -> bool:
+    return (
+        Report.objects.filter(submission_id=submission_id, submitted_by=actor).exists()
+        or Visit.objects.filter(submission_id=submission_id, interviewer=actor).exists()
+    )
+
+
+@transaction.atomic
+def _store(actor: User, sent: dict[str, Any]) -> None:
+    earlier_audio = Attachment.objects.filter(interview__uuid=sent["interview"], kind="audio")
+    outcome, submission = submission_from(
+        sent["questionnaire"],
+        sent["answers"],
+        has_audio=any(e["kind"] == "audio" for e in sent["attachments"]) or earlier_audio.exists(),
+        id=str(sent["interview"]),
+        submission_id=sent["submission"],
+        interviewed_on=sent["interviewed_on"],
+        duration_seconds=sent["duration_seconds"],
+    )
+    interview = record_visit(
+        actor=actor, interview_id=sent["interview"], outcome=outcome, submission=submission
+    )
+    if outcome == CONSENTED:
+        announce(interview, sent["attachments"])
+
+
+def _sentence(error: Any) -> str:
+    if isinstance(error, dict):
+        return _sentence(list(error.values()))
+    return " ".join(map(_sentence, error)) if isinstance(error, list) else str(error)

@@ -1,0 +1,98 @@
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Count, Prefetch
+
+from core.access import in_scope
+from core.audit import audit_each
+from core.models import Area, Programme, User
+from core.roles import Permission
+from va_field import questionnaire
+from va_field.models import Interview, InterviewState, Report, is_counted
+from va_field.reports.answers import answers_of_plain, version_of
+
+
+@dataclass
+class Task:
+    interview: UUID
+    kind: str
+    name: str
+    address: str
+    area: str | None
+    area_name: str
+    latitude: float | None
+    longitude: float | None
+    visits: int
+    sex: str | None = None
+    age: str | None = None
+    date_of_death: date | None = None
+    comment: str = ""
+    questionnaire: int | None = None
+    answers: dict[str, Any] | None = None
+
+
+@dataclass
+class AreaChoice:
+    code: str
+    name: str
+
+
+@dataclass
+class Worklist:
+    username: str
+    programme: str
+    mourning_days: int
+    questionnaire: int
+    areas: list[AreaChoice]
+    tasks: list[Task]
+
+
+def worklist_of(actor: User) -> Worklist:
+    programme = Programme.current()
+    areas = Area.objects.filter(in_scope(actor, Permission.SUBMIT_REPORTS, ""))
+    interviews = (
+        actor.interviews.filter(
+            is_counted("death__"), state__in=[InterviewState.TO_DO, InterviewState.RETURNED]
+        )
+        .select_related("death__area")
+        .prefetch_related(Prefetch("reports", Report.objects.filter(is_current=True)))
+        .annotate(visit_count=Count("visits"))
+        .order_by("death__area__name", "pk")
+    )
+    tasks = [_task(interview, interview.visit_count) for interview in interviews]
+    returned = (each for each in interviews if each.state == InterviewState.RETURNED)
+    audit_each(actor, "narrative.synced", (each.reports.all()[0] for each in returned))
+    return Worklist(
+        actor.username,
+        programme.name,
+        programme.mourning_days,
+        max(questionnaire.versions()),
+        [AreaChoice(*area) for area in areas.values_list("code", "name")],
+        tasks,
+    )
+
+
+def _task(interview: Interview, visits: int) -> Task:
+    death = interview.death
+    task = Task(
+        interview=interview.uuid,
+        kind="reinterview" if interview.is_reinterview else "first",
+        name=death.name,
+        address=death.address,
+        area=death.area.code if death.area else None,
+        area_name=death.area.name if death.area else "",
+        latitude=death.latitude,
+        longitude=death.longitude,
+        visits=visits,
+    )
+    # A re-interviewer gets the way to the household, and nothing that the family said.
+    if not interview.is_reinterview:
+        task.sex, task.age, task.date_of_death = death.sex, death.age.label, death.date_of_death
+    if interview.state == InterviewState.RETURNED:
+        [report] = interview.reports.all()
+        task.kind, task.comment = "returned", interview.return_comment
+        task.questionnaire = version_of(report)
+        task.answers = report.answers if task.questionnaire else answers_of_plain(report)
+    return task
