@@ -6,16 +6,30 @@ MAX_LISTED = 6
 
 
 class Refusal(ValueError):
-    """Input or an action that Causeway declines. `field` is the form field or column at fault."""
+    """Input or an action that Causeway declines. `field` is the form field or column at fault.
 
-    def __init__(self, message: str, *, field: str | None = None) -> None:
-        super().__init__(message)
-        self.message = message
+    Code tells refusals apart by `code` and `params`, never by their wording. With `params`,
+    the message is a literal template such as "No area has the code {area}.", so that it can be
+    translated whole. A user's text goes only in a parameter, where braces mean nothing.
+    """
+
+    code = "refused"
+
+    def __init__(
+        self, message: str, *, field: str | None = None, code: str | None = None, **params: object
+    ) -> None:
+        self.template = message
+        self.params = params
+        self.message = message.format_map(params) if params else message
         self.field = field
+        self.code = code or self.code
+        super().__init__(self.message)
 
 
 class Conflict(Refusal):
     """A sound request that the record's present state does not allow."""
+
+    code = "conflict"
 
 
 def quoted(text: object, limit: int = 40) -> str:
