@@ -16,8 +16,6 @@ class CodingConfig(AppConfig):
     def ready(self) -> None:
         from coding.workflow.cases import follow_deaths, open_cases
         from coding.workflow.erasure import being_coded, erase_coding, records_to_trace
-        from config.administration import languages
-        from core import signals
         from core.signals import death_records_wanted
         from va_field.signals import (
             deaths_moved,
@@ -31,6 +29,3 @@ class CodingConfig(AppConfig):
         erasing_deaths.connect(erase_coding)
         unfinished_work_wanted.connect(being_coded)
         death_records_wanted.connect(records_to_trace)
-        signals.languages_given.connect(languages.set_languages)
-        signals.languages_wanted.connect(languages.chosen_languages)
-        signals.language_cover_wanted.connect(languages.language_cover)

@@ -30,11 +30,11 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_TLS
 PROXIES = os.environ.get("CAUSEWAY_PROXIES", "")
 
 INSTALLED_APPS = [
-    "config",
     "va_field",
     "coding",
     "mortality",
     "costing",
+    "config",
     "core",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -122,6 +122,9 @@ CACHES = {
     },
 }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Its rows tell core.web.figures whether the programme is large.
+DEATH_MODEL = "va_field.Death"
 
 AUTH_USER_MODEL = "core.User"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]

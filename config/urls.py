@@ -2,11 +2,12 @@ from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView
 
 from config.server.views import health
+from core import urls as core_urls
 from core.access import public
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", public(SpectacularAPIView.as_view()), name="schema"),
-    path("", include("core.api_urls")),
+    path("", include(core_urls.api_urlpatterns)),
     path("", include("va_field.api_urls")),
     path("", include("coding.api_urls")),
     path("", include("mortality.api_urls")),
@@ -16,6 +17,7 @@ api: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("healthz/detail", health, name="health"),
     path("", include("core.urls")),
+    path("", include("config.administration.urls")),
     path("", include("va_field.urls")),
     path("coding/", include("coding.urls")),
     path("mortality/", include("mortality.urls")),

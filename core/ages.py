@@ -35,10 +35,17 @@ class Age:
     @classmethod
     def between(cls, birth: date, death: date) -> Self:
         if death < birth:
-            raise Refusal("The date of birth is after the date of death. Correct one of them.")
+            raise Refusal(
+                "The date of birth is after the date of death. Correct one of them.",
+                code="born_after_death",
+            )
         years = death.year - birth.year - ((death.month, death.day) < (birth.month, birth.day))
         if years > OLDEST_YEARS:
-            raise Refusal(f"These dates give an age over {OLDEST_YEARS}. Correct one of them.")
+            raise Refusal(
+                "These dates give an age over {oldest}. Correct one of them.",
+                code="dates_give_too_old",
+                oldest=OLDEST_YEARS,
+            )
         # Leap days must not move a death across a birthday.
         day = min(max((death - birth).days, days_in(years)), days_in(years + 1) - 1)
         return cls(day, day + 1)
@@ -128,15 +135,24 @@ def parse_age(text: str) -> Age:
         start, end = _bounds(words)
     except KeyError:
         raise Refusal(
-            f"{quoted(text)} is not an age. Write years (54), a band (35-39, 85+), "
-            "a unit (3 days, 6-11 months) or 'unknown'."
+            "{text} is not an age. Write years (54), a band (35-39, 85+), a unit (3 days, 6-11 "
+            "months) or 'unknown'.",
+            code="invalid_age",
+            text=quoted(text),
         ) from None
     if start >= END_OF_LIFE:
         raise Refusal(
-            f"{quoted(text)} is over {OLDEST_YEARS} years. Correct it or write 'unknown'."
+            "{text} is over {oldest} years. Correct it or write 'unknown'.",
+            code="too_old",
+            text=quoted(text),
+            oldest=OLDEST_YEARS,
         )
     if end <= start:
-        raise Refusal(f"The band {quoted(text)} holds no age. Put the lower age first.")
+        raise Refusal(
+            "The band {text} holds no age. Put the lower age first.",
+            code="empty_age_band",
+            text=quoted(text),
+        )
     return Age(start, min(end, END_OF_LIFE))
 
 

@@ -7,10 +7,7 @@ from core.web.navigation import NavItem
 
 class CoreConfig(AppConfig):
     name = "core"
-    navigation = [
-        NavItem("Administration", "core:checklist", Permission.MANAGE_PROGRAMME),
-        NavItem("Audit trail", "core:audit", Permission.MANAGE_PROGRAMME),
-    ]
+    navigation = [NavItem("Audit trail", "core:audit", Permission.MANAGE_PROGRAMME)]
 
     def ready(self) -> None:
         from django.contrib.auth.signals import user_logged_in

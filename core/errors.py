@@ -1,6 +1,8 @@
 """The errors that reach a user. Each message names the cause and the fix."""
 
 from collections.abc import Iterable
+from datetime import timedelta
+from math import ceil
 
 MAX_LISTED = 6
 
@@ -30,6 +32,22 @@ class Conflict(Refusal):
     """A sound request that the record's present state does not allow."""
 
     code = "conflict"
+
+
+class SignInRefused(Refusal):
+    """The API always sends its code, so that the tablet app can word it in its own language."""
+
+
+class TooManyTries(SignInRefused):
+    def __init__(self, wait: timedelta) -> None:
+        self.seconds = seconds = max(1, ceil(wait.total_seconds()))
+        count, unit = (seconds, "second") if seconds < 60 else (ceil(seconds / 60), "minute")
+        super().__init__(
+            "Too many tries. Try again in {wait}.",
+            code="wait",
+            wait=f"{count} {unit}{'s' if count > 1 else ''}",
+            seconds=seconds,
+        )
 
 
 def quoted(text: object, limit: int = 40) -> str:

@@ -19,7 +19,13 @@ def change_settings(*, actor: User | None, **settings: object) -> Programme:
         programme.clean_fields()
     except ValidationError as error:
         name, messages = next(iter(error.message_dict.items()))
-        raise Refusal(f"{name}: {messages[0]}", field=name) from error
+        raise Refusal(
+            "{setting}: {problem}",
+            code="invalid_setting",
+            field=name,
+            setting=name,
+            problem=messages[0],
+        ) from error
     if settings:
         programme.save()
         audit(actor, "programme.changed", programme, **settings)

@@ -19,4 +19,8 @@ def parse_sex(text: str) -> str:
     try:
         return _SEX_OF[text.strip().lower()]
     except KeyError:
-        raise Refusal(f"{quoted(text)} is not a sex. Write male, female or unknown.") from None
+        raise Refusal(
+            "{text} is not a sex. Write male, female or unknown.",
+            code="invalid_sex",
+            text=quoted(text),
+        ) from None

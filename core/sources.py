@@ -14,9 +14,11 @@ def find_source(name: str) -> Source:
     if source := Source.objects.filter(name=name).first():
         return source
     raise Refusal(
-        f"There is no source named {quoted(name)}. Import its deaths first, or choose from: "
-        f"{', '.join(source_names())}.",
+        "There is no source named {name}. Import its deaths first, or choose from: {sources}.",
+        code="unknown_source",
         field="source",
+        name=quoted(name),
+        sources=", ".join(source_names()),
     )
 
 
@@ -30,8 +32,10 @@ def ensure_source(*, actor: User | None, name: str) -> Source:
     name = name.strip().lower()
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,49}", name):
         raise Refusal(
-            f"{quoted(name)} cannot name a source. Use up to 50 letters, digits, - and _.",
+            "{name} cannot name a source. Use up to 50 letters, digits, - and _.",
+            code="invalid_source_name",
             field="source",
+            name=quoted(name),
         )
     source, created = Source.objects.get_or_create(name=name)
     if created:

@@ -2,18 +2,12 @@ from celery import shared_task
 from django.core.management import call_command
 
 from core import jobs
-from core.accounts.resets import mail_reset_link
+from core.accounts.resets import mail_reset_links  # noqa: F401  (registers the task)
 
 
 @shared_task(name="core.tasks.sweep_jobs")
 def sweep_jobs() -> None:
     jobs.sweep()
-
-
-@shared_task(name="core.tasks.mail_reset_links")
-def mail_reset_links(user_ids: list[int]) -> None:
-    for user_id in user_ids:
-        mail_reset_link(user_id)
 
 
 @shared_task(name="core.tasks.delete_expired_sessions")

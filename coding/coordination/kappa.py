@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import sqrt
-from statistics import NormalDist
+
+from core.statistics.intervals import Z_95, wilson
 
 CrossTable = Mapping[tuple[str, str], int]
 """How many cases got each first and second category."""
 
 # Below this, the large-sample interval of kappa is a poor guide.
 FEW_PAIRS = 30
-_Z = NormalDist().inv_cdf(0.975)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def agreement_of(table: CrossTable) -> Agreement:
     if error < 1e-12:
         # As when every pair agrees. An interval of no width would claim certainty.
         return Agreement(count, same, *share, kappa)
-    lower, upper = max(kappa - _Z * error, -1.0), min(kappa + _Z * error, 1.0)
+    lower, upper = max(kappa - Z_95 * error, -1.0), min(kappa + Z_95 * error, 1.0)
     return Agreement(count, same, *share, kappa, error, lower, upper)
 
 
@@ -89,9 +89,8 @@ def share_of(part: int, whole: int) -> tuple[float | None, float | None, float |
     """A share and the limits of Wilson's score interval."""
     if not whole:
         return None, None, None
-    centre, scale = part + _Z**2 / 2, whole + _Z**2
-    reach = _Z * sqrt(part * (whole - part) / whole + _Z**2 / 4)
-    return part / whole, max((centre - reach) / scale, 0.0), min((centre + reach) / scale, 1.0)
+    lower, upper = wilson(part, whole)
+    return part / whole, float(lower), float(upper)
 
 
 def _margins(table: CrossTable) -> tuple[Counter[str], Counter[str]]:

@@ -39,7 +39,7 @@ def areas(request: SignedInRequest, pk: int | None = None) -> HttpResponse:
             with refusals_shown_on(form):
                 update_area(actor=actor, area=area, **form.cleaned_data)
                 messages.success(request, f"{area} is saved.")
-                return redirect("core:area", area.pk)
+                return redirect("administration:area", area.pk)
     if query := request.GET.get("q", "").strip():
         shown = _matching(actor, query)
     elif area or actor.can_in(MANAGE, None):
@@ -67,7 +67,11 @@ def add_area(request: SignedInRequest) -> HttpResponse:
         with refusals_shown_on(form):
             area = create_area(actor=request.user, **form.cleaned_data)
             messages.success(request, f"{area} is added.")
-            return redirect("core:area", area.parent_id) if area.parent else redirect("core:areas")
+            return (
+                redirect("administration:area", area.parent_id)
+                if area.parent
+                else redirect("administration:areas")
+            )
     return render(request, "config/administration/add_area.html", {"form": form})
 
 

@@ -10,7 +10,7 @@ from django.core.signing import BadSignature, TimestampSigner
 from django.db import transaction
 from django.urls import reverse
 
-from core.accounts.people import add_user, administrator_grants
+from core.accounts.people import add_user, awaits_administrator
 from core.errors import Conflict
 from core.models import Programme, User
 
@@ -18,20 +18,19 @@ LIFETIME = timedelta(hours=24)
 SALT = "causeway.first-run"
 
 
-def awaits_administrator() -> bool:
-    return not administrator_grants().exists()
-
-
 def setup_path() -> str:
     # In the query, which is not logged as a path is.
-    return reverse("core:first_run", query={"key": TimestampSigner(salt=SALT).sign("setup")})
+    return reverse(
+        "administration:first_run", query={"key": TimestampSigner(salt=SALT).sign("setup")}
+    )
 
 
 def require_unclaimed() -> None:
     if not awaits_administrator():
         raise Conflict(
             "This programme has an administrator already. Sign in, or get a new password with "
-            "`causeway reset_user`."
+            "`causeway reset_user`.",
+            code="administrator_exists",
         )
 
 

@@ -51,7 +51,7 @@ class AreaField(forms.CharField):
         self.widget.attrs |= {
             "list": "area-suggestions",
             "autocomplete": "off",
-            "hx-get": reverse("core:area_suggestions"),
+            "hx-get": reverse("administration:area_suggestions"),
             "hx-trigger": "input changed delay:200ms",
             "hx-target": "#area-suggestions",
         }

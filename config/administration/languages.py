@@ -1,20 +1,14 @@
-"""Physicians' languages, as far as the administrator needs them.
-
-What the administrator's pages ask about languages. These receive the signals in core.
-"""
+"""Which languages the physicians read, and whether enough of them read each."""
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Count
-from django.dispatch import Signal
 
 from coding.allocation.languages import name_of, normalise_all
 from coding.allocation.physicians import MAX_LANGUAGES, pool, profile_of
 from coding.models import Physician, Review, ReviewState
-from core import signals
 from core.accounts.reach import require_over
 from core.audit import audit
 from core.errors import Refusal
@@ -39,30 +33,18 @@ class Cover:
         return max(0, READERS_NEEDED - self.readers)
 
 
-def cover() -> list[Cover]:
-    return _gather(signals.language_cover_wanted)
-
-
-def languages_of(user: User) -> list[str]:
-    return _gather(signals.languages_wanted, user=user)
-
-
-def _gather(signal: Signal, **about: Any) -> list[Any]:
-    return [item for _, items in signal.send(User, **about) for item in items or ()]
-
-
+@transaction.atomic
 def give_languages(*, actor: User | None, user: User, languages: str) -> bool:
     """Returns whether anything changed."""
-    answers = signals.languages_given.send(User, actor=actor, user=user, languages=languages)
-    return any(changed for _, changed in answers)
-
-
-@transaction.atomic
-def set_languages(*, actor: User | None, user: User, languages: str, **_: Any) -> bool:
     require_over(actor, user)
     codes = normalise_all(languages)
     if len(codes) > MAX_LANGUAGES:
-        raise Refusal(f"Give up to {MAX_LANGUAGES} languages.", field="languages")
+        raise Refusal(
+            "Give up to {limit} languages.",
+            code="too_many_languages",
+            field="languages",
+            limit=MAX_LANGUAGES,
+        )
     if codes == profile_of(user).languages:
         return False
     Physician.objects.update_or_create(user=user, defaults={"languages": codes})
@@ -70,11 +52,11 @@ def set_languages(*, actor: User | None, user: User, languages: str, **_: Any) -
     return True
 
 
-def chosen_languages(*, user: User, **_: Any) -> list[str]:
+def languages_of(user: User) -> list[str]:
     return list(profile_of(user).languages)
 
 
-def language_cover(**_: Any) -> list[Cover]:
+def cover() -> list[Cover]:
     usual = normalise_all(Programme.current().languages)
     readers = Counter(code for reader in pool() for code in reader.languages)
     slots = Review.objects.filter(state=ReviewState.OPEN).exclude(language="").order_by()

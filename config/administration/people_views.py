@@ -87,7 +87,7 @@ def person(request: SignedInRequest, pk: int) -> HttpResponse:
         with refusals_shown_on(role_form):
             accounts.grant_role(actor=actor, user=user, **role_form.cleaned_data)
             messages.success(request, "The role is granted.")
-            return redirect("core:person", pk)
+            return redirect("administration:person", pk)
     if form.is_valid():
         given = form.cleaned_data
         with refusals_shown_on(form), transaction.atomic():
@@ -95,7 +95,7 @@ def person(request: SignedInRequest, pk: int) -> HttpResponse:
             if "languages" in given:
                 give_languages(actor=actor, user=user, languages=given["languages"])
             messages.success(request, "The details are saved.")
-            return redirect("core:person", pk)
+            return redirect("administration:person", pk)
     context = {
         "person": user,
         "managed": within_reach(actor, user),
@@ -116,7 +116,7 @@ def remove_role(request: SignedInRequest, pk: int, grant_id: int) -> HttpRespons
         messages.error(request, refusal.message)
     actor = User.objects.get(pk=request.user.pk)
     in_view = people_seen_by(actor).filter(pk=pk).exists()
-    return redirect("core:person", pk) if in_view else redirect("core:home")
+    return redirect("administration:person", pk) if in_view else redirect("core:home")
 
 
 @requires(MANAGE)
@@ -127,7 +127,7 @@ def set_active(request: SignedInRequest, pk: int, active: bool) -> HttpResponse:
         messages.success(request, f"The account is {'reactivated' if active else 'deactivated'}.")
     except Refusal as refusal:
         messages.error(request, refusal.message)
-    return redirect("core:person", pk)
+    return redirect("administration:person", pk)
 
 
 @requires(MANAGE)

@@ -29,7 +29,7 @@ def first_run(request: HttpRequest) -> HttpResponse:
         with refusals_shown_on(form):
             user = add_first_administrator(key=key, username=username, name=name, password=password)
             sessions.begin(request, user)
-            return redirect("core:checklist")
+            return redirect("administration:checklist")
     return render(request, "config/administration/first_run.html", {"form": form})
 
 
@@ -58,7 +58,7 @@ def languages(request: SignedInRequest) -> HttpResponse:
         with refusals_shown_on(form):
             change_settings(actor=request.user, **form.cleaned_data)
             messages.success(request, "The languages are saved.")
-            return redirect("core:languages")
+            return redirect("administration:languages")
     context = {"form": form, "cover": cover(), "needed": READERS_NEEDED}
     return render(request, "config/administration/languages.html", context)
 
@@ -71,5 +71,5 @@ def settings(request: SignedInRequest) -> HttpResponse:
         with refusals_shown_on(form):
             change_settings(actor=request.user, **form.cleaned_data)
             messages.success(request, "The settings are saved.")
-            return redirect("core:checklist")
+            return redirect("administration:checklist")
     return render(request, "config/administration/settings.html", {"form": form})

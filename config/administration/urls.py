@@ -1,8 +1,8 @@
-from django.urls import path
+from django.urls import include, path
 
-from config.administration import area_views, people_views, programme_views
+from config.administration import access_views, area_views, people_views, programme_views
 
-urlpatterns = [
+_pages = [
     path("", programme_views.checklist, name="checklist"),
     path("first-run/", programme_views.first_run, name="first_run"),
     path("languages/", programme_views.languages, name="languages"),
@@ -22,4 +22,15 @@ urlpatterns = [
     path("people/<int:pk>/deactivate/", people_views.set_active, {"active": False}, "deactivate"),
     path("people/<int:pk>/reactivate/", people_views.set_active, {"active": True}, "reactivate"),
     path("people/<int:pk>/roles/<int:grant_id>/", people_views.remove_role, name="remove_role"),
+]
+_access = [
+    path("reset-link/", access_views.reset_link, name="reset_link"),
+    path("two-factor/remove/", access_views.remove_two_factor, name="remove_two_factor"),
+    path("tokens/<int:token_id>/revoke/", access_views.revoke_token, name="revoke_their_token"),
+]
+
+app_name = "administration"
+urlpatterns = [
+    path("administration/", include(_pages)),
+    path("people/<int:user_id>/", include(_access)),
 ]

@@ -1,13 +1,9 @@
-"""A person's own password, two-factor sign-in and API tokens.
-
-What an administrator does to someone else's sign-in.
-"""
+"""A person's own password, two-factor sign-in and API tokens."""
 
 from base64 import b32encode
 from datetime import timedelta
 from textwrap import wrap
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.db import transaction
@@ -16,13 +12,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
-from core.access import SignedInRequest, in_scope, requires
-from core.accounts import forms, resets, sessions, tokens, two_factor
-from core.accounts.reach import require_over_another
+from core.access import SignedInRequest, requires
+from core.accounts import forms, sessions, tokens, two_factor
 from core.accounts.throttling import confirm_password
 from core.audit import audit
-from core.models import User
-from core.roles import Permission
 from core.web.forms import refusals_shown_on
 
 OFFERED_KEY = "offered_key"
@@ -111,38 +104,3 @@ def revoke_token(request: SignedInRequest, token_id: int) -> HttpResponse:
     tokens.revoke_token(actor=request.user, token=token)
     messages.success(request, "The token is revoked.")
     return redirect("core:account")
-
-
-@requires(Permission.MANAGE_PROGRAMME)
-@require_POST
-def reset_link(request: SignedInRequest, user_id: int) -> HttpResponse:
-    person = _person(request, user_id)
-    path = resets.make_reset_link(actor=request.user, user=person)
-    link = settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
-    return render(request, "core/accounts/reset_link.html", {"person": person, "link": link})
-
-
-@requires(Permission.MANAGE_PROGRAMME)
-@require_POST
-def remove_two_factor(request: SignedInRequest, user_id: int) -> HttpResponse:
-    two_factor.turn_off(actor=request.user, user=_person(request, user_id))
-    messages.success(request, "Two-factor sign-in is off, and their browsers are signed out.")
-    return redirect("core:person", user_id)
-
-
-@requires(Permission.MANAGE_PROGRAMME)
-@require_POST
-def revoke_persons_token(request: SignedInRequest, user_id: int, token_id: int) -> HttpResponse:
-    token = get_object_or_404(_person(request, user_id).tokens, pk=token_id, scope="")
-    tokens.revoke_token(actor=request.user, token=token)
-    messages.success(request, "The token is revoked.")
-    return redirect("core:person", user_id)
-
-
-def _person(request: SignedInRequest, user_id: int) -> User:
-    visible = User.objects.filter(
-        in_scope(request.user, Permission.MANAGE_PROGRAMME, "grants__area"), named_only=False
-    )
-    person = get_object_or_404(visible.distinct(), pk=user_id)
-    require_over_another(request.user, person)
-    return person

@@ -1,17 +1,9 @@
-from dataclasses import dataclass
-
 from django.contrib.auth.backends import ModelBackend
 from django.db.models import OuterRef, Subquery
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from core.models import Programme, User
-
-
-@dataclass(frozen=True)
-class SessionRules:
-    idle_seconds: int
-    two_factor_required: bool
-    device_id: int | None
+from core.models.people import SessionRules
 
 
 class Backend(ModelBackend):

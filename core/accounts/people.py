@@ -31,7 +31,11 @@ def generate_password() -> str:
 def find_user(username: str) -> User:
     if user := User.objects.filter(username__iexact=username, named_only=False).first():
         return user
-    raise Refusal(f"There is no user {quoted(username)}. Add them with `causeway add_user`.")
+    raise Refusal(
+        "There is no user {username}. Add them with `causeway add_user`.",
+        code="unknown_user",
+        username=quoted(username),
+    )
 
 
 def administrator_grants() -> QuerySet[RoleGrant]:
@@ -54,22 +58,28 @@ def add_user(
     username = User.normalize_username(username.strip())
     if not re.fullmatch(r"\w[\w.@+' -]{0,149}", username):
         raise Refusal(
-            f"{quoted(username)} cannot be a username. Use up to 150 letters, digits and . @ + -",
+            "{username} cannot be a username. Use up to 150 letters, digits and . @ + -",
+            code="invalid_username",
             field="username",
+            username=quoted(username),
         )
     _check_details(name, email)
     user = User.objects.filter(username__iexact=username).first() or User(username=username)
     if user.pk and not user.named_only:
         raise Conflict(
-            f"The username {quoted(username)} is taken. Choose another, or give that user a "
-            "further role on their page or with `causeway grant_role`.",
+            "The username {username} is taken. Choose another, or give that user a further role on "
+            "their page or with `causeway grant_role`.",
+            code="username_taken",
             field="username",
+            username=quoted(username),
         )
     if user.pk and actor is not None and not actor.can_in(MANAGE, None):
         raise Conflict(
-            f"Imported interviews name {quoted(username)}, and may lie outside your areas. Choose "
-            "another username, or ask an administrator of the whole programme.",
+            "Imported interviews name {username}, and may lie outside your areas. Choose another "
+            "username, or ask an administrator of the whole programme.",
+            code="username_in_imports",
             field="username",
+            username=quoted(username),
         )
     user.name, user.email, user.is_active, user.named_only = name, email, True, False
     user.set_password(password)
@@ -92,13 +102,17 @@ def edit_user(*, actor: User | None, user: User, name: str, email: str) -> None:
 
 def _check_details(name: str, email: str) -> None:
     if len(name) > 200:
-        raise Refusal("A name may take 200 characters. Shorten it.", field="name")
+        raise Refusal(
+            "A name may take 200 characters. Shorten it.", code="name_too_long", field="name"
+        )
     try:
         User._meta.get_field("email").clean(email, None)
     except ValidationError as error:
         raise Refusal(
-            f"{quoted(email)} is not an email address. Correct it, or leave it empty.",
+            "{email} is not an email address. Correct it, or leave it empty.",
+            code="invalid_email",
             field="email",
+            email=quoted(email),
         ) from error
 
 
@@ -126,7 +140,11 @@ def grant_role(*, actor: User | None, user: User, role: str, area: Area | None =
 def _grant(actor: User | None, user: User, role: str, area: Area | None) -> bool:
     if role not in ROLES:
         raise Refusal(
-            f"{quoted(role)} is not a role. Choose from: {', '.join(ROLES)}.", field="role"
+            "{role} is not a role. Choose from: {roles}.",
+            code="unknown_role",
+            field="role",
+            role=quoted(role),
+            roles=", ".join(ROLES),
         )
     _, created = RoleGrant.objects.get_or_create(user=user, role=role, area=area)
     if created:
@@ -152,8 +170,9 @@ def _keep_an_administrator(without: Q) -> None:
     grants = grants.filter(user__in=able)
     if grants.filter(without).exists() and not grants.exclude(without).exists():
         raise Conflict(
-            "This is the last administrator of the whole programme who can sign in. "
-            "Appoint another first, and let them choose a password."
+            "This is the last administrator of the whole programme who can sign in. Appoint "
+            "another first, and let them choose a password.",
+            code="last_administrator",
         )
 
 
@@ -169,3 +188,7 @@ def reset_credentials(*, actor: User | None, user: User) -> tuple[str, str]:
     forget_failures(user)
     audit(actor, "user.credentials_reset", user)
     return password, issue_token(actor=actor, user=user).secret
+
+
+def awaits_administrator() -> bool:
+    return not administrator_grants().exists()

@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 
+from celery import shared_task
 from django.conf import settings
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.mail import send_mail
@@ -39,7 +40,7 @@ def make_reset_link(*, actor: User | None, user: User) -> str:
     """The path that an administrator hands over."""
     require_over_another(actor, user)
     if not user.is_active:
-        raise Conflict("This account is switched off. Switch it on first.")
+        raise Conflict("This account is switched off. Switch it on first.", code="account_off")
     audit(actor, "user.reset_link_made", user)
     return reset_path(user)
 
@@ -50,7 +51,9 @@ def holder_of(key: str, *, lock: bool = False) -> User:
         user = people.filter(pk=int(parts[1]), is_active=True).first()
         if user and _Keys().check_token(user, parts[2]):
             return user
-    raise Refusal("This link has been used, has lapsed or is incomplete. Ask for a new one.")
+    raise Refusal(
+        "This link has been used, has lapsed or is incomplete. Ask for a new one.", code="dead_link"
+    )
 
 
 @transaction.atomic
@@ -75,7 +78,13 @@ def people_known_as(text: str) -> list[int]:
     return list(people.exclude(email="").values_list("pk", flat=True))
 
 
-def mail_reset_link(user_id: int) -> None:
+@shared_task(name="core.tasks.mail_reset_links")
+def mail_reset_links(user_ids: list[int]) -> None:
+    for user_id in user_ids:
+        _mail_reset_link(user_id)
+
+
+def _mail_reset_link(user_id: int) -> None:
     with transaction.atomic():
         user = User.objects.select_for_update().get(pk=user_id)
         recent = AuditEvent.objects.filter(

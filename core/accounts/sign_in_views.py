@@ -13,10 +13,10 @@ from kombu.exceptions import OperationalError
 
 from core.access import SignedInRequest, public
 from core.accounts import forms, resets, sessions, throttling, two_factor
+from core.accounts.people import awaits_administrator
 from core.audit import audit
 from core.errors import Refusal
 from core.models import User
-from core.tasks import mail_reset_links
 from core.web.forms import refusals_shown_on
 
 # Someone whose password was right. They are not signed in until their code is right too.
@@ -41,9 +41,8 @@ def sign_in(request: HttpRequest) -> HttpResponse:
                 "next": _destination(request),
             }
             return redirect("core:sign_in_code")
-    return render(
-        request, "core/accounts/sign_in.html", {"form": form, "next": _destination(request)}
-    )
+    context = {"form": form, "next": _destination(request), "unclaimed": awaits_administrator()}
+    return render(request, "core/accounts/sign_in.html", context)
 
 
 @public
@@ -92,9 +91,11 @@ def forgotten_password(request: HttpRequest) -> HttpResponse:
             throttling.count_reset_request(request)
             try:
                 # Queued even for nobody, so that the time taken gives no account away.
-                mail_reset_links.delay(resets.people_known_as(form.cleaned_data["who"]))
+                resets.mail_reset_links.delay(resets.people_known_as(form.cleaned_data["who"]))
             except (OperationalError, OSError):
-                raise Refusal("Email cannot be sent just now. Try again later.") from None
+                raise Refusal(
+                    "Email cannot be sent just now. Try again later.", code="mail_unavailable"
+                ) from None
             messages.info(
                 request,
                 "If that account has an email address, a link is on its way. "

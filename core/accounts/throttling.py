@@ -1,7 +1,6 @@
 """Every check of a password goes through here. django-axes counts the failures."""
 
 from datetime import datetime, timedelta
-from math import ceil
 from typing import Any
 
 from axes.handlers.proxy import AxesProxyHandler
@@ -14,7 +13,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from core.audit import audit
-from core.errors import Refusal
+from core.errors import Refusal, SignInRefused, TooManyTries
 from core.models import User
 
 # From all addresses together. One address is held to AXES_FAILURE_LIMIT.
@@ -26,29 +25,11 @@ RESET_REQUESTS_PER_ADDRESS = 20
 RESET_REQUESTS = "/reset"
 
 
-class SignInRefused(Refusal):
-    """`code` lets the tablet app say the same in its own language."""
-
-    def __init__(self, message: str, code: str, *, field: str | None = None) -> None:
-        super().__init__(message, field=field)
-        self.code = code
-
-
-class TooManyTries(SignInRefused):
-    def __init__(self, until: datetime) -> None:
-        self.seconds = max(1, ceil((until - timezone.now()).total_seconds()))
-        count, unit = (
-            (self.seconds, "second") if self.seconds < 60 else (ceil(self.seconds / 60), "minute")
-        )
-        wait = f"{count} {unit}{'s' if count > 1 else ''}"
-        super().__init__(f"Too many tries. Try again in {wait}.", "wait")
-
-
 def check_password(request: HttpRequest, username: str, password: str) -> User:
     """An unknown username is answered and throttled exactly as a known one is."""
     username, caller = User.normalize_username(username), _address_only(request)
     if until := _locked_until(caller, username):
-        raise TooManyTries(until)
+        raise TooManyTries(until - timezone.now())
     user = authenticate(caller, username=username, password=password)
     if isinstance(user, User):
         _attempts(username).filter(ip_address=address_of(caller)).delete()
@@ -57,8 +38,8 @@ def check_password(request: HttpRequest, username: str, password: str) -> User:
     audit(None, "signin.failed", known, address=address_of(request))
     if until := _locked_until(caller, username):
         audit(None, "signin.locked", known, address=address_of(request))
-        raise TooManyTries(until)
-    raise SignInRefused("The username or password is wrong. Check both.", "wrong_password")
+        raise TooManyTries(until - timezone.now())
+    raise SignInRefused("The username or password is wrong. Check both.", code="wrong_password")
 
 
 def confirm_password(request: HttpRequest, user: User, password: str, field: str) -> None:
@@ -68,14 +49,16 @@ def confirm_password(request: HttpRequest, user: User, password: str, field: str
     except TooManyTries:
         raise
     except SignInRefused:
-        raise Refusal("That is not your password. Type it again.", field=field) from None
+        raise Refusal(
+            "That is not your password. Type it again.", code="not_your_password", field=field
+        ) from None
 
 
 def count_reset_request(request: HttpRequest) -> None:
     caller = _address_only(request)
     earlier = _attempts(RESET_REQUESTS).filter(ip_address=address_of(caller))
     if until := _full_until(earlier, RESET_REQUESTS_PER_ADDRESS):
-        raise TooManyTries(until)
+        raise TooManyTries(until - timezone.now())
     AxesProxyHandler.user_login_failed(__name__, {"username": RESET_REQUESTS}, caller)
 
 

@@ -28,8 +28,8 @@ class TokenRefused(Refusal):
     """`code` is "unknown", "revoked" or "expired"."""
 
     def __init__(self, code: str) -> None:
-        super().__init__(f"This token is {code}. Sign in again, or ask for a new one.")
-        self.code = code
+        template = "This token is {state}. Sign in again, or ask for a new one."
+        super().__init__(template, code=code, state=code)
 
 
 @transaction.atomic

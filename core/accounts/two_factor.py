@@ -6,12 +6,12 @@ import secrets
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from core.accounts.reach import require_over_another
-from core.accounts.throttling import SignInRefused, TooManyTries
 from core.audit import audit
-from core.errors import Conflict, Refusal
+from core.errors import Conflict, Refusal, SignInRefused, TooManyTries
 from core.models import Programme, RecoveryCode, User
 
 RECOVERY_CODES = 10
@@ -28,11 +28,15 @@ def turn_on(*, actor: User, key: str, code: str) -> tuple[TOTPDevice, list[str]]
     """The code proves that the app holds the key. Returns the recovery codes too."""
     User.objects.select_for_update().get(pk=actor.pk)
     if devices_of(actor).exists():
-        raise Conflict("Two-factor sign-in is already on. Turn it off first to change phones.")
+        raise Conflict(
+            "Two-factor sign-in is already on. Turn it off first to change phones.",
+            code="two_factor_already_on",
+        )
     device = TOTPDevice.objects.create(user=actor, key=key, name="Authenticator app")
     if not device.verify_token(_plain(code)):
         raise Refusal(
             "That code is wrong. Check the phone's clock, and type the code it shows now.",
+            code="wrong_first_code",
             field="code",
         )
     audit(actor, "two_factor.turned_on", actor)
@@ -68,10 +72,13 @@ def check_code(user: User, code: str) -> TOTPDevice:
     with transaction.atomic():
         device = devices_of(user).select_for_update().first()
         if device is None:
-            raise Conflict("Two-factor sign-in was turned off for this account. Start again.")
+            raise Conflict(
+                "Two-factor sign-in was turned off for this account. Start again.",
+                code="two_factor_turned_off",
+            )
         allowed, reason = device.verify_is_allowed()
         if not allowed:
-            raise TooManyTries(reason["locked_until"])
+            raise TooManyTries(reason["locked_until"] - timezone.now())
         if user.recovery_codes.filter(digest=_digest(code)).delete()[0]:
             device.throttle_reset()
             audit(user, "two_factor.recovery_code_used", user)
@@ -80,7 +87,7 @@ def check_code(user: User, code: str) -> TOTPDevice:
             return device
         audit(None, "signin.code_failed", user)
     raise SignInRefused(
-        "That code is wrong or already used. Type the next one.", "wrong_code", field="code"
+        "That code is wrong or already used. Type the next one.", code="wrong_code", field="code"
     )
 
 
@@ -88,12 +95,14 @@ def check_second_factor(user: User, code: str) -> None:
     """For a client that sends the password and the code together."""
     if devices_of(user).exists():
         if not code:
-            raise SignInRefused("Give the code from your authenticator app too.", "code_needed")
+            raise SignInRefused(
+                "Give the code from your authenticator app too.", code="code_needed"
+            )
         check_code(user, code)
     elif Programme.current().require_two_factor:
         raise SignInRefused(
             "This programme requires two-factor sign-in. Sign in on the website to set it up.",
-            "set_up_needed",
+            code="set_up_needed",
         )
 
 

@@ -19,7 +19,11 @@ BATCH = 900
 
 def parse_area_type(text: str) -> str:
     if text.strip().lower() not in Area.Type.values:
-        raise Refusal(f"{quoted(text)} is not an area type. Write urban or rural, or nothing.")
+        raise Refusal(
+            "{text} is not an area type. Write urban or rural, or nothing.",
+            code="invalid_area_type",
+            text=quoted(text),
+        )
     return text.strip().lower()
 
 

@@ -19,7 +19,12 @@ def create_area(
     require_in(actor, Permission.MANAGE_PROGRAMME, parent)
     check_area(code, name, parent)
     if with_code(code).exists():
-        raise Conflict(f"The area code {quoted(code)} is taken. Choose another.", field="code")
+        raise Conflict(
+            "The area code {area} is taken. Choose another.",
+            code="area_code_taken",
+            field="code",
+            area=quoted(code),
+        )
     area = Area.objects.create(
         code=code,
         name=name,
@@ -44,7 +49,11 @@ def update_area(
         return False
     check_area(area.code, name, parent)
     if area.holds(parent):
-        raise Refusal("An area cannot lie inside itself. Choose another parent.", field="parent")
+        raise Refusal(
+            "An area cannot lie inside itself. Choose another parent.",
+            code="area_inside_itself",
+            field="parent",
+        )
     old_path, area.path = area.path, _path_of(area, parent)
     if area.path != old_path:
         Area.objects.filter(path__startswith=old_path).update(
@@ -58,9 +67,18 @@ def update_area(
 
 def check_area(code: str, name: str, parent: Area | None) -> None:
     if not 0 < len(code) <= 100 or not 0 < len(name) <= 200:
-        raise Refusal("Give the area a code of 1-100 characters and a name of 1-200.", field="code")
+        raise Refusal(
+            "Give the area a code of 1-100 characters and a name of 1-200.",
+            code="invalid_area",
+            field="code",
+        )
     if parent and parent.path.count("/") > MAX_DEPTH:
-        raise Refusal(f"Areas nest {MAX_DEPTH} deep at most. Choose a higher one.", field="parent")
+        raise Refusal(
+            "Areas nest {limit} deep at most. Choose a higher one.",
+            code="areas_too_deep",
+            field="parent",
+            limit=MAX_DEPTH,
+        )
 
 
 def _path_of(area: Area, parent: Area | None) -> str:
@@ -102,7 +120,12 @@ class AreaIndex:
             raise unknown_area(text)
         if len(named) > 1:
             codes = ", ".join(area.code for area in named[:10])
-            raise Refusal(f"Several areas are named {quoted(text)}. Give its code: {codes}.")
+            raise Refusal(
+                "Several areas are named {text}. Give its code: {codes}.",
+                code="ambiguous_area",
+                text=quoted(text),
+                codes=codes,
+            )
         return named[0]
 
     def find_or_add(self, text: str) -> Area:
@@ -120,7 +143,9 @@ class AreaIndex:
 
 def unknown_area(code: str) -> Refusal:
     return Refusal(
-        f"There is no area {quoted(code)}. Correct it, or add it under Areas or with "
-        "`causeway import_areas`.",
+        "There is no area {area}. Correct it, or add it under Areas or with `causeway "
+        "import_areas`.",
+        code="unknown_area",
         field="area",
+        area=quoted(code),
     )

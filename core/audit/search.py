@@ -104,8 +104,9 @@ def _about(record: str) -> Q:
         uuid = UUID(record)
     except ValueError:
         raise Refusal(
-            "Give a record as the trail shows it, such as va_field.report 12, a username, or "
-            "the long id in the address of a report or a case.",
+            "Give a record as the trail shows it, such as va_field.report 12, a username, or the "
+            "long id in the address of a report or a case.",
+            code="invalid_record",
             field="record",
         ) from None
     about = Q(pk__in=[])

@@ -79,7 +79,11 @@ def chapter_of(code: str) -> Chapter:
     for chapter in chapters():
         if chapter.ranges[:3] <= category_of(code) <= chapter.ranges[-3:]:
             return chapter
-    raise Refusal(f"{quoted(code)} is in no chapter of ICD-10. Check the code.")
+    raise Refusal(
+        "{icd10} is in no chapter of ICD-10. Check the code.",
+        code="icd10_in_no_chapter",
+        icd10=quoted(code),
+    )
 
 
 def parse_known_code(text: str) -> str:
@@ -96,7 +100,11 @@ def parse_current_code(text: str) -> str:
     if _is_current(code):
         return code
     if _is_retired(code):
-        raise Refusal(f"{code} has been withdrawn from ICD-10. Search by title for its successor.")
+        raise Refusal(
+            "{icd10} has been withdrawn from ICD-10. Search by title for its successor.",
+            code="icd10_withdrawn",
+            icd10=code,
+        )
     raise _no_such(code)
 
 
@@ -112,5 +120,15 @@ def _is_retired(code: str) -> bool:
 def _no_such(code: str) -> Refusal:
     category = category_of(code)
     if title := title_of(category):
-        return Refusal(f"ICD-10 has no code {code}. Correct it, or use {category} ({title}).")
-    return Refusal(f"ICD-10 has no code {code}. Check it against WHO's ICD-10, not ICD-10-CM.")
+        return Refusal(
+            "ICD-10 has no code {icd10}. Correct it, or use {category} ({title}).",
+            code="unknown_icd10_subdivision",
+            icd10=code,
+            category=category,
+            title=title,
+        )
+    return Refusal(
+        "ICD-10 has no code {icd10}. Check it against WHO's ICD-10, not ICD-10-CM.",
+        code="unknown_icd10",
+        icd10=code,
+    )

@@ -1,5 +1,5 @@
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -10,8 +10,12 @@ from django.utils import timezone
 from core.models.programme import Area
 from core.roles import ROLES, Permission
 
-if TYPE_CHECKING:
-    from core.accounts.backend import SessionRules
+
+@dataclass(frozen=True)
+class SessionRules:
+    idle_seconds: int
+    two_factor_required: bool
+    device_id: int | None
 
 
 class UserManager(BaseUserManager["User"]):
@@ -31,7 +35,7 @@ class User(AbstractBaseUser):
 
     USERNAME_FIELD = "username"
     # Only on the user of a browser's session.
-    session_rules: "SessionRules"
+    session_rules: SessionRules
 
     class Meta:
         ordering = ["username"]

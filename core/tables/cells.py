@@ -26,7 +26,11 @@ def text(cell: str) -> str:
 
 def identifier(cell: str) -> str:
     if len(cell) > MAX_ID_LENGTH:
-        raise Refusal(f"An id may take {MAX_ID_LENGTH} characters. Shorten it.")
+        raise Refusal(
+            "An id may take {limit} characters. Shorten it.",
+            code="id_too_long",
+            limit=MAX_ID_LENGTH,
+        )
     # A data frame saves the id 1001 as 1001.0, which must not become a second record.
     return cell.removesuffix(".0") if re.fullmatch(r"\d+\.0", cell) else cell
 
@@ -34,7 +38,11 @@ def identifier(cell: str) -> str:
 def year(cell: str) -> int:
     match = _YEAR.fullmatch(cell.strip())
     if not match or not FIRST_YEAR <= int(match[1] + match[2]) <= LAST_YEAR:
-        raise Refusal(f"{quoted(cell)} is not a year. Write four digits, like 2020.")
+        raise Refusal(
+            "{cell} is not a year. Write four digits, like 2020.",
+            code="invalid_year",
+            cell=quoted(cell),
+        )
     return int(match[1] + match[2])
 
 

@@ -41,15 +41,21 @@ def parse_date(text: str, order: str | None = None) -> date:
     readings = date_readings(text)
     if not readings:
         raise Refusal(
-            f"{quoted(text)} is not a date. Write it like 2020-03-25, with all four digits "
-            "of the year."
+            "{text} is not a date. Write it like 2020-03-25, with all four digits of the year.",
+            code="invalid_date",
+            text=quoted(text),
         )
     if order is None:
         if len(set(readings.values())) > 1:
             raise _ask_for_order(f"{quoted(text)} could have the day or the month first.")
         return next(iter(readings.values()))
     if order not in readings:
-        raise Refusal(f"{quoted(text)} is not a date in {order} order. Write it like 2020-03-25.")
+        raise Refusal(
+            "{text} is not a date in {order} order. Write it like 2020-03-25.",
+            code="date_in_other_order",
+            text=quoted(text),
+            order=order,
+        )
     return readings[order]
 
 
@@ -90,6 +96,8 @@ def order_of(texts: Iterable[str]) -> str | None:
 
 def _ask_for_order(cause: str) -> Refusal:
     return Refusal(
-        f"{cause} Give --date-order dmy or --date-order mdy, or write dates like 2020-03-25.",
+        "{cause} Give --date-order dmy or --date-order mdy, or write dates like 2020-03-25.",
+        code="unclear_date_order",
         field="date_order",
+        cause=cause,
     )

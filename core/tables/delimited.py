@@ -42,8 +42,11 @@ def _rows(name: str, lines: list[str], delimiter: str) -> Iterator[Cells]:
             read_twice += start + reader.line_num - done
             if read_twice > 3 * len(lines) + 10_000:
                 raise Refusal(
-                    f"{name} has many unclosed quotation marks, one on line {done + 1}. "
-                    "Export it again, or save it as an .xlsx workbook."
+                    "{name} has many unclosed quotation marks, one on line {line}. Export it "
+                    "again, or save it as an .xlsx workbook.",
+                    code="unclosed_quotes",
+                    name=name,
+                    line=done + 1,
                 ) from None
             yield BrokenRow([lines[done]])
             done += 1
@@ -77,9 +80,15 @@ def decode(name: str, data: bytes) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     sample = text[:_SAMPLE]
     if text.startswith("%PDF") or len(_CONTROLS.findall(sample)) > 4 + len(sample) // 20:
-        raise Refusal(f"{name} is not a table. {_SAVE_AS}")
+        raise Refusal(
+            "{name} is not a table. {save_as}", code="not_a_table", name=name, save_as=_SAVE_AS
+        )
     if not text or text.isspace():
-        raise Refusal(f"{name} is empty. Choose a file with a header row and data.")
+        raise Refusal(
+            "{name} is empty. Choose a file with a header row and data.",
+            code="empty_file",
+            name=name,
+        )
     return text
 
 
@@ -105,11 +114,20 @@ def _in_own_encoding(name: str, data: bytes) -> str:
         if encoding or _UTF8_LETTER.search(data):
             line = data.count(b"\n", 0, error.start) + 1
             raise Refusal(
-                f"{name} is damaged or mixes encodings near line {line}. {_SAVE_AS}"
+                "{name} is damaged or mixes encodings near line {line}. {save_as}",
+                code="mixed_encodings",
+                name=name,
+                line=line,
+                save_as=_SAVE_AS,
             ) from None
     text = data.decode("cp1252", errors="replace")
     if _MISREAD.search(text):
-        raise Refusal(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. {_SAVE_AS}")
+        raise Refusal(
+            "{name} is not text in UTF-8, UTF-16 or Windows-1252. {save_as}",
+            code="unknown_encoding",
+            name=name,
+            save_as=_SAVE_AS,
+        )
     return text
 
 

@@ -37,4 +37,11 @@ def check_size(name: str, *, rows: int = 0, columns: int = 0, cells: int = 0) ->
         (cells, limits.MAX_CELLS, "cells", "Split it, or delete stray cells far from the table."),
     ):
         if count > limit:
-            raise Refusal(f"{name} has more than {limit:,} {what}. {fix}")
+            raise Refusal(
+                "{name} has more than {limit:,} {what}. {fix}",
+                code="table_too_large",
+                name=name,
+                limit=limit,
+                what=what,
+                fix=fix,
+            )

@@ -48,8 +48,11 @@ def find_header(
     names = [column.name for column in columns]
     if unknown := [ours for ours in rename if ours not in names]:
         raise Refusal(
-            f"{quoted(unknown[0])} is not a column that is read. Choose from: {', '.join(names)}.",
+            "{column} is not a column that is read. Choose from: {columns}.",
+            code="unknown_column",
             field="columns",
+            column=quoted(unknown[0]),
+            columns=", ".join(names),
         )
     best = [
         max(found, key=lambda header: header.fit)
@@ -57,15 +60,22 @@ def find_header(
         if (found := list(_candidates(sheet, columns, rename)))
     ]
     if not best:
-        raise Refusal(f"{sheets[0].name} is empty. Choose a file with a header row and data.")
+        raise Refusal(
+            "{name} is empty. Choose a file with a header row and data.",
+            code="empty_file",
+            name=sheets[0].name,
+        )
     complete = [header for header in best if header.places and not header.missing]
     if not complete:
         raise _missing_columns(max(best, key=lambda header: header.fit), names)
     if len(complete) > 1:
         raise Refusal(
-            f"{complete[0].name} and {complete[1].name} both have these columns. "
-            "Save each sheet as a file of its own, or put all the rows on one sheet.",
+            "{name} and {other} both have these columns. Save each sheet as a file of its own, or "
+            "put all the rows on one sheet.",
+            code="ambiguous_sheet",
             field="sheet",
+            name=complete[0].name,
+            other=complete[1].name,
         )
     _refuse_duplicates(complete[0], columns)
     return complete[0]
@@ -108,8 +118,10 @@ def _refuse_duplicates(header: Header, columns: Sequence[Column]) -> None:
         keys = list(map(clean if name in cased else heading_key, header.cells))
         if keys.count(keys[at]) > 1:
             raise Refusal(
-                f"{header.name} has more than one column {quoted(clean(header.cells[at]))}. "
-                "Rename or delete all but one."
+                "{name} has more than one column {column}. Rename or delete all but one.",
+                code="repeated_column",
+                name=header.name,
+                column=quoted(clean(header.cells[at])),
             )
 
 
@@ -121,4 +133,10 @@ def _missing_columns(header: Header, names: list[str]) -> Refusal:
         headings = [quoted(clean(cell), 24) for cell in header.cells if cell.strip()]
         more = ", …" if len(headings) > _SHOWN else ""
         found = f"Row {header.number} has {', '.join(headings[:_SHOWN])}{more}."
-    return Refusal(f"{header.name} has no column {wanted}. {found} Add it or correct the headings.")
+    return Refusal(
+        "{name} has no column {wanted}. {found} Add it or correct the headings.",
+        code="missing_column",
+        name=header.name,
+        wanted=wanted,
+        found=found,
+    )

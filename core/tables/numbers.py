@@ -38,20 +38,32 @@ class NumberParser:
     def __call__(self, text: str, mark: str | None = POINT) -> float:
         readings = self.readings(text)
         if not readings:
-            raise Refusal(f"{quoted(text)} is not a number. Write digits, like 1234 or 12.5.")
+            raise Refusal(
+                "{text} is not a number. Write digits, like 1234 or 12.5.",
+                code="invalid_number",
+                text=quoted(text),
+            )
         if len(readings) == 2 and readings[POINT] == readings[COMMA]:
             value = readings[POINT]
         elif mark in readings:
             value = readings[mark]
         else:
             raise Refusal(
-                f"{quoted(text)} is unclear among numbers with another decimal mark. "
-                "Use one decimal mark in the whole column, and no thousands separator."
+                "{text} is unclear among numbers with another decimal mark. Use one decimal mark "
+                "in the whole column, and no thousands separator.",
+                code="mixed_decimal_marks",
+                text=quoted(text),
             )
         if self.percent and not 0 <= value <= 100:
-            raise Refusal(f"{quoted(text)} is not a percentage. Write a number from 0 to 100.")
+            raise Refusal(
+                "{text} is not a percentage. Write a number from 0 to 100.",
+                code="invalid_percentage",
+                text=quoted(text),
+            )
         if self.never_negative and value < 0:
-            raise Refusal(f"{quoted(text)} is negative. Write zero or more.")
+            raise Refusal(
+                "{text} is negative. Write zero or more.", code="negative_number", text=quoted(text)
+            )
         return value
 
     def readings(self, text: str) -> dict[str | None, float]:
@@ -121,6 +133,10 @@ def decimal_mark(
         return COMMA
     fraction, whole = sorted(parser.readings(column.unclear).values(), key=abs)
     raise Refusal(
-        f"{quoted(column.unclear)} could be {whole:.0f} or {fraction:g}. Remove the thousands "
-        "separators, or show a fourth decimal place, or save the file as an .xlsx workbook."
+        "{unclear} could be {whole:.0f} or {fraction:g}. Remove the thousands separators, or show "
+        "a fourth decimal place, or save the file as an .xlsx workbook.",
+        code="unclear_decimal_mark",
+        unclear=quoted(column.unclear),
+        whole=whole,
+        fraction=fraction,
     )

@@ -27,7 +27,10 @@ def read_table(
     """
     if date_order and date_order not in DATE_ORDERS:
         raise Refusal(
-            f"{quoted(date_order)} is not a date order. Give dmy or mdy.", field="date_order"
+            "{date_order} is not a date order. Give dmy or mdy.",
+            code="invalid_date_order",
+            field="date_order",
+            date_order=quoted(date_order),
         )
     header = find_header(_sheets(file, sheet), columns, rename or {})
     body = read_body(header, columns)
@@ -64,4 +67,10 @@ def _sheets(file: File | Sheet, title: str | None) -> list[Sheet]:
     if chosen := [sheet for sheet in sheets if normalised(sheet.title) == normalised(title)]:
         return chosen
     titles = ", ".join(quoted(sheet.title) for sheet in sheets)
-    raise Refusal(f"There is no sheet {quoted(title)}. Choose from: {titles}.", field="sheet")
+    raise Refusal(
+        "There is no sheet {title}. Choose from: {titles}.",
+        code="unknown_sheet",
+        field="sheet",
+        title=quoted(title),
+        titles=titles,
+    )

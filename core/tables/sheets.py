@@ -42,8 +42,11 @@ def read_tables(files: File | Iterable[File]) -> dict[str, Sheet]:
             key = normalised(sheet.title)
             if key in found:
                 raise Refusal(
-                    f"{found[key].name} and {sheet.name} are both the table {quoted(key)}. "
-                    "Remove or rename one."
+                    "{name} and {other} are both the table {table}. Remove or rename one.",
+                    code="repeated_table",
+                    name=found[key].name,
+                    other=sheet.name,
+                    table=quoted(key),
                 )
             found[key] = sheet
     return found
@@ -60,13 +63,19 @@ def sheets_of(file: File) -> list[Sheet]:
     _check_bytes(name, len(data))
     if data.startswith(_OLD_EXCEL):
         raise Refusal(
-            f"{name} is an old Excel file or has a password. Save it as .xlsx or CSV, without one."
+            "{name} is an old Excel file or has a password. Save it as .xlsx or CSV, without one.",
+            code="old_or_locked_workbook",
+            name=name,
         )
     if not data.startswith(_ZIP):
         return [Sheet(name, PurePath(name).stem, lambda: text_grids(name, decode(name, data)))]
     book = Workbook(name, data)
     if not book.titles:
-        raise Refusal(f"{name} has no visible worksheet. Unhide the one that holds the table.")
+        raise Refusal(
+            "{name} has no visible worksheet. Unhide the one that holds the table.",
+            code="no_visible_sheet",
+            name=name,
+        )
     return [
         Sheet(f"{name} (sheet {_printable(title)})", title, partial(book.grids, title))
         for title in book.titles
@@ -93,24 +102,33 @@ def _load(path: Path) -> NamedBytes:
     try:
         _check_bytes(shown, path.stat().st_size)
         if path.is_dir():
-            raise Refusal(f"{shown} is a folder. Give a CSV or .xlsx file.")
+            raise Refusal(
+                "{path} is a folder. Give a CSV or .xlsx file.", code="folder_for_file", path=shown
+            )
         with path.open("rb") as stream:
             # Only a pipe's size is still unknown, and a bound reserves that much memory.
             data = stream.read() if path.is_file() else stream.read(limits.MAX_BYTES + 1)
         return NamedBytes(path.name, data)
     except FileNotFoundError:
-        raise Refusal(f"There is no file {shown}. Check the path.") from None
+        raise Refusal(
+            "There is no file {path}. Check the path.", code="missing_file", path=shown
+        ) from None
     except OSError as error:
         raise Refusal(
-            f"{shown} cannot be opened ({error.strerror}). Check the path and its permissions."
+            "{path} cannot be opened ({reason}). Check the path and its permissions.",
+            code="unreadable_file",
+            path=shown,
+            reason=error.strerror,
         ) from None
 
 
 def _check_bytes(name: str, size: int) -> None:
     if size > limits.MAX_BYTES:
         raise Refusal(
-            f"{name} is larger than {limits.MAX_BYTES // limits.MEGABYTE} MB. "
-            "Split it into smaller files."
+            "{name} is larger than {megabytes} MB. Split it into smaller files.",
+            code="file_too_large",
+            name=name,
+            megabytes=limits.MAX_BYTES // limits.MEGABYTE,
         )
 
 

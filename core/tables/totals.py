@@ -41,8 +41,10 @@ def settle_totals(
 
     if len(patterns) > limits.MAX_KINDS_OF_TOTAL:
         raise Refusal(
-            f"{header.name} has more than {limits.MAX_KINDS_OF_TOTAL} kinds of total row. "
-            "Delete the totals."
+            "{name} has more than {limit} kinds of total row. Delete the totals.",
+            code="too_many_totals",
+            name=header.name,
+            limit=limits.MAX_KINDS_OF_TOTAL,
         )
     skipped: set[int] = set()
     for (totalled, names), indexes in patterns.items():

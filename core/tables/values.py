@@ -42,8 +42,10 @@ def recovering_bands(parse_age: Callable[[str], Any], texts: Iterable[str]) -> C
             return parse_age(Age.years(*bands[text]).label)
         if text in dated:
             raise Refusal(
-                f"{quoted(text)} is a date, not an age. If a spreadsheet made it from a band, "
-                "type the band again like '5 to 9'."
+                "{text} is a date, not an age. If a spreadsheet made it from a band, type the band "
+                "again like '5 to 9'.",
+                code="date_for_age",
+                text=quoted(text),
             )
         return parse_age(text)
 
@@ -92,7 +94,12 @@ def read_values(
             parse = _parser_for(column, texts.values(), header, evidence, date_order)
         except Refusal as refusal:
             raise Refusal(
-                f"{header.name}, column {column.name}: {refusal.message}", field=refusal.field
+                "{name}, column {column}: {problem}",
+                code="unreadable_column",
+                field=refusal.field,
+                name=header.name,
+                column=column.name,
+                problem=refusal.message,
             ) from None
         value_of = {cell: _value(column, parse, text) for cell, text in texts.items()}
         values[column.name] = [value_of[row[at]] for row in rows]
@@ -131,9 +138,11 @@ def _refuse_fractions(texts: Collection[str]) -> None:
     stored = [float(text) for text in texts if isinstance(text, StoredNumber) or text.isdecimal()]
     if stored and 0 < max(stored) <= 1:
         raise Refusal(
-            f"{max(stored):g} could be {max(stored):g}% or {max(stored) * 100:g}%, as the workbook "
-            "has cells formatted as percentages. Save the sheet as CSV, or clear that format "
-            "and type 30 for 30%."
+            "{stored:g} could be {stored:g}% or {scaled:g}%, as the workbook has cells formatted "
+            "as percentages. Save the sheet as CSV, or clear that format and type 30 for 30%.",
+            code="unclear_percentage",
+            stored=max(stored),
+            scaled=max(stored) * 100,
         )
 
 

@@ -63,7 +63,11 @@ def _write_sheet(book: Any, sheet: Worksheet) -> None:
         _write_cell(page, top, column, heading.text, book.add_format(look))
     for last, row in enumerate(sheet.rows, top + 1):
         if last >= MAX_ROWS:
-            raise Refusal(f"A sheet holds at most {MAX_ROWS:,} rows. Choose CSV instead.")
+            raise Refusal(
+                "A sheet holds at most {limit:,} rows. Choose CSV instead.",
+                code="sheet_too_long",
+                limit=MAX_ROWS,
+            )
         for column, (value, style) in enumerate(zip(row, styles, strict=True)):
             _write_cell(page, last, column, value, style)
     page.freeze_panes(top + 1, 0)

@@ -49,8 +49,10 @@ class Workbook:
             parts = archive.infolist()
             if sum(part.file_size for part in parts) > limits.MAX_UNZIPPED_BYTES:
                 raise Refusal(
-                    f"{self.name} unpacks to more than "
-                    f"{limits.MAX_UNZIPPED_BYTES // limits.MEGABYTE} MB. Save the table as CSV."
+                    "{name} unpacks to more than {megabytes} MB. Save the table as CSV.",
+                    code="workbook_too_large",
+                    name=self.name,
+                    megabytes=limits.MAX_UNZIPPED_BYTES // limits.MEGABYTE,
                 )
             if "xl/workbook.xml" not in archive.namelist():
                 raise BadZipFile
@@ -80,8 +82,10 @@ class Workbook:
             raise
         except (CalamineError, *_ZIP_FAULTS):
             raise Refusal(
-                f"{self.name} is damaged or is not an .xlsx workbook. "
-                "Open it in a spreadsheet and save it as .xlsx or CSV."
+                "{name} is damaged or is not an .xlsx workbook. Open it in a spreadsheet and save "
+                "it as .xlsx or CSV.",
+                code="damaged_workbook",
+                name=self.name,
             ) from None
 
 

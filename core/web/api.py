@@ -1,4 +1,7 @@
-"""Access rules for API views: `permission_classes = [can(Permission.CODE_DEATHS)]`."""
+"""What every API view shares: access rules, bounded JSON, pages of results and common fields.
+
+A view declares its rule as `permission_classes = [can(Permission.CODE_DEATHS)]`.
+"""
 
 import io
 from collections.abc import Callable, Mapping
@@ -15,12 +18,15 @@ from rest_framework.serializers import Serializer
 
 from core.access import require
 from core.errors import Refusal
-from core.models import User
+from core.models import Job, User
 from core.roles import Permission
 from core.web.pagination import COUNTED_AHEAD, LookAheadPaginator
 
 if TYPE_CHECKING:
     from rest_framework.views import APIView
+
+MAX_JSON_BYTES = 2 * 1024 * 1024
+MAX_JSON_DEPTH = 20
 
 
 class Nobody(BasePermission):
@@ -68,6 +74,14 @@ class ParsedField(serializers.CharField):
             raise serializers.ValidationError(refusal.message) from refusal
 
 
+class JobSerializer(serializers.ModelSerializer[Job]):
+    progress = serializers.IntegerField(read_only=True, help_text="Per cent.")
+
+    class Meta:
+        model = Job
+        fields = ["state", "progress", "activity", "error", "created_at", "finished_at"]
+
+
 class LookAheadPagination(PageNumberPagination):
     django_paginator_class = LookAheadPaginator
     last_page_strings = ()
@@ -85,10 +99,6 @@ class LookAheadPagination(PageNumberPagination):
             "description": f"Null while over {COUNTED_AHEAD:,} records remain. Follow `next`.",
         }
         return paged
-
-
-MAX_JSON_BYTES = 2 * 1024 * 1024
-MAX_JSON_DEPTH = 20
 
 
 class BoundedJSONParser(JSONParser):

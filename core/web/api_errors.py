@@ -1,10 +1,11 @@
+"""Refusals as API responses. Apart from core.web.api, which DRF loads before its own views."""
+
 from typing import Any
 
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from core.accounts.throttling import SignInRefused, TooManyTries
-from core.errors import Conflict, Refusal
+from core.errors import Conflict, Refusal, SignInRefused, TooManyTries
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar
 
+from django.apps import apps
+from django.conf import settings
 from django.core.cache import caches
 from django.utils import timezone
 
 from core.access import SignedInRequest
 from core.version import VERSION
-from va_field.models import Death
 
 Value = TypeVar("Value")
 
@@ -63,7 +64,7 @@ def _asks_for_figures(request: SignedInRequest) -> bool:
 
 
 def _is_large() -> bool:
-    return Death.objects.all()[LARGE_PROGRAMME:].exists()
+    return apps.get_model(settings.DEATH_MODEL).objects.all()[LARGE_PROGRAMME:].exists()
 
 
 def _key(request: SignedInRequest) -> str:

@@ -10,8 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
-from core.accounts.api import JobSerializer
-from core.web.api import BoundedJSONParser, actor_of
+from core.web.api import BoundedJSONParser, JobSerializer, actor_of
 from costing.analyses import documents
 from costing.analyses.actions import cancel_analysis, start_analysis
 from costing.analyses.descriptions import all_described

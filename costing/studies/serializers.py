@@ -2,7 +2,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from core.accounts.api import JobSerializer
+from core.web.api import JobSerializer
 from costing.inputs.saved_analyses import MAX_ANALYSES
 from costing.models import Study, StudyRun
 

@@ -9,14 +9,13 @@ The years that a death in an age band is taken to lose.
 from collections.abc import Sequence
 from itertools import pairwise
 from math import sqrt
-from statistics import NormalDist
 from typing import NamedTuple
 
 from core.ages import DAYS_IN, END_OF_LIFE, Age
 from core.errors import Refusal
+from core.statistics.intervals import Z_95
 
 RADIX = 100_000
-_Z = NormalDist().inv_cdf(0.975)
 
 
 class Band(NamedTuple):
@@ -73,7 +72,7 @@ def abridged_table(bands: Sequence[Band]) -> list[Line]:
             lived = survivors / band.rate
             spread = lived**2 / band.observed
         years_ahead += lived
-        left, margin = years_ahead / survivors, _Z * sqrt(spread) / survivors
+        left, margin = years_ahead / survivors, Z_95 * sqrt(spread) / survivors
         interval = max(left - margin, 0), left + margin
         lines.append(Line(band.age, band.rate, risk, survivors, lived, left, *interval))
     return lines[::-1]

@@ -1,17 +1,13 @@
 """95% confidence intervals for independent deaths. Each takes numbers, or arrays of them."""
 
-from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv
 
-RATE_BASE = 100_000
-TAIL = 0.025
-_Z = NormalDist().inv_cdf(1 - TAIL)
+from core.statistics.intervals import TAIL, Figures, wilson
 
-# A number, or an array with one for each row of a table.
-Figures = Any
+RATE_BASE = 100_000
 
 
 class Estimate(NamedTuple):
@@ -35,11 +31,7 @@ def crude_rate(deaths: Figures, person_years: Figures) -> Estimate:
 
 def fraction(deaths: Figures, total: Figures) -> Estimate:
     """A share with Wilson's score interval, which stays within 0-1 however few the deaths."""
-    centre = deaths + _Z**2 / 2
-    margin = _Z * np.sqrt(np.maximum(deaths * (total - deaths), 0) / total + _Z**2 / 4)
-    lower, upper = ((centre + side) / (total + _Z**2) for side in (-margin, margin))
-    ends = np.where(deaths > 0, lower, 0.0), np.where(deaths < total, upper, 1.0)
-    return Estimate(deaths / total, *map(_plain, ends))
+    return Estimate(deaths / total, *map(_plain, wilson(deaths, total)))
 
 
 def weighted_count(total: Figures, variance: Figures, heaviest: Figures) -> Estimate:

@@ -3,9 +3,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandParser
 
-from config.administration.first_run import awaits_administrator, setup_path
+from config.administration.first_run import setup_path
 from config.server.web import listen, serve, url_of
 from core import commands
+from core.accounts.people import awaits_administrator
 
 
 class Command(commands.Command):

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from hashlib import sha256
 from math import log, sqrt
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
 
+from core.statistics.intervals import Z_95
 from costing.engine.fractions import SMOKERS, BySmoking
 
 Values = float | NDArray[np.float64]
@@ -37,7 +37,6 @@ def fraction_of(shares: ByKind, ratios: ByKind, *, halved: bool, keep_negative: 
     return excess / (excess + 1)
 
 
-Z_95 = NormalDist().inv_cdf(0.975)
 # How far one-way sensitivity moves an input that gives no precision.
 SWING = 0.2
 # No beta distribution has a standard error as large as that of a sample of one.
