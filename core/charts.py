@@ -1,7 +1,4 @@
-"""Charts in the house style, as SVG or PNG. A chart is plain data until it is drawn.
-
-A tornado chart: how far one figure moves as each input goes from its low to its high value.
-"""
+"""Bar, line and tornado charts in the house style. A chart is plain data until it is drawn."""
 
 import math
 import re
@@ -203,6 +200,8 @@ class Swing(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Tornado:
+    """How far one figure moves as each input goes from its low to its high value."""
+
     title: str
     base: float
     swings: Sequence[Swing]

@@ -13,6 +13,8 @@ from types import ModuleType
 MOVED = {
     "coding.cases": "coding.workflow.cases",
     "coding.final_causes": "coding.workflow.cases",
+    "core.api": "core.web",
+    "core.api.access": "core.web.api",
     "core.tables.age_bands": "core.tables.values",
     "core.tables.decoding": "core.tables.delimited",
     "costing.engine.choices": "costing.inputs.choices",
@@ -33,6 +35,7 @@ MOVED = {
     "costing.engine.shortfalls": "costing.engine.coverage",
     "costing.engine.source_deaths": "costing.engine.death_basis",
     "costing.engine.uncertainty.arrays": "costing.engine.uncertainty.inputs",
+    "mortality.death_tables": "mortality.counts.deaths",
     "mortality.tabulation.completeness": "mortality.tabulation.denominators",
     "mortality.tabulation.coverage": "mortality.tabulation.caveats.coverage",
     "mortality.tabulation.extent": "mortality.tabulation.caveats.extent",

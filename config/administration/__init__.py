@@ -1,0 +1,1 @@
+"""The administrator's pages: the first run, areas, people, languages and settings."""

@@ -1,4 +1,4 @@
-"""People from a file: one row for each role that a person holds.
+"""Adding many people: a file with a row for each role held, and the links that invite them.
 
 New people choose their own password through a link, so none is ever printed or passed on.
 """

@@ -1,1 +1,1 @@
-"""Backup and restore, on either database. docs/operations/backup.md describes the archive."""
+"""Backup and restore on either database, as docs/operations/backup.md describes."""

@@ -1,0 +1,1 @@
+"""The synthetic programme that `causeway demo` serves."""

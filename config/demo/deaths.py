@@ -1,7 +1,4 @@
-"""Synthetic people and deaths, the same on every run.
-
-Questionnaire answers that fit a synthetic illness. The links are model-written.
-"""
+"""Synthetic people, deaths and answers, the same on every run. The symptoms are model-written."""
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -51,6 +48,19 @@ OTHER_ANSWERS: dict[str, dict[str, Any]] = {
     "P95": {"birth_signs_of_life": "no", "birth_macerated": "yes"},
 }
 TOBACCO_CAUSES = ("C34", "J44", "C15", "I21")
+YEAR = 2024
+# Invented: the people of one sex in a district, and their deaths per 1,000, in the standard bands.
+PEOPLE = [780, 2900, 3400, 3100, 2800, 2450, 2100, 1750, 1450, 1200, 980, 790, 620, 470, 340, 220,
+          125, 60, 25]  # fmt: skip
+DEATH_RATES = [52, 6, 1.6, 1.2, 2, 3, 3.8, 4.8, 6.2, 8, 11, 15, 21, 31, 46, 70, 105, 155, 240]
+RELATIVE_MORTALITY = {"male": 1.15, "female": 0.9}
+NUMBERS = {2: "two", 3: "three", 4: "four", 5: "five", 6: "six", 8: "eight"}
+CARE = [
+    "The family went first to a healer and then to the health centre.",
+    "{He} was taken to the district hospital, but there are no papers.",
+    "Medicine was bought at the market. It did not help.",
+    "There was no transport, so {he} was not taken anywhere.",
+]
 
 
 def illness_answers(random: Random, illness: Illness, length: int) -> dict[str, Any]:
@@ -74,22 +84,6 @@ def habit_answers(random: Random, illness: Illness, sex: str) -> dict[str, Any]:
         "alcohol": random.choices(habits, [65, 25, 10])[0],
         "education": random.choices(["none", "primary", "secondary"], [4, 4, 2])[0],
     }
-
-
-YEAR = 2024
-# Invented: the people of one sex in a district, and their deaths per 1,000, in the standard bands.
-PEOPLE = [780, 2900, 3400, 3100, 2800, 2450, 2100, 1750, 1450, 1200, 980, 790, 620, 470, 340, 220,
-          125, 60, 25]  # fmt: skip
-DEATH_RATES = [52, 6, 1.6, 1.2, 2, 3, 3.8, 4.8, 6.2, 8, 11, 15, 21, 31, 46, 70, 105, 155, 240]
-RELATIVE_MORTALITY = {"male": 1.15, "female": 0.9}
-
-NUMBERS = {2: "two", 3: "three", 4: "four", 5: "five", 6: "six", 8: "eight"}
-CARE = [
-    "The family went first to a healer and then to the health centre.",
-    "{He} was taken to the district hospital, but there are no papers.",
-    "Medicine was bought at the market. It did not help.",
-    "There was no transport, so {he} was not taken anywhere.",
-]
 
 
 @dataclass(frozen=True)

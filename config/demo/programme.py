@@ -1,7 +1,4 @@
-"""Loads the synthetic programme.
-
-Synthetic field work beyond the first interviews: repeats, and deaths still to visit.
-"""
+"""Loads the synthetic programme, with its re-interviews and its deaths still to visit."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
@@ -38,6 +35,12 @@ from va_field.supervision.duplicate_scan import scan
 STILL_TO_VISIT = 16
 REPEATS_STILL_TO_DO = 8
 ABOUT_THE_PERSON = ("deceased_name", "sex", "age_group", "age", "area", "date_of_death", "smoking")
+SEED = 2024
+DISTRICTS = {
+    "North": {"Highlands": "rural", "Lakeside": "rural", "Market Town": "urban"},
+    "South": {"Delta": "rural", "Plains": "rural", "Port City": "urban"},
+}
+STAFF = ["supervisor", "physician1", "physician2", "physician3", "physician4"]
 
 
 def register(source: Source, deaths: Sequence[SyntheticDeath]) -> None:
@@ -65,12 +68,6 @@ def reinterview(random: Random, deaths: Sequence[SyntheticDeath]) -> None:
     add_versions(actor=None, sent=sent)
 
 
-SEED = 2024
-DISTRICTS = {
-    "North": {"Highlands": "rural", "Lakeside": "rural", "Market Town": "urban"},
-    "South": {"Delta": "rural", "Plains": "rural", "Port City": "urban"},
-}
-STAFF = ["supervisor", "physician1", "physician2", "physician3", "physician4"]
 STAFF += ["coordinator", "analyst", "researcher", "administrator"]
 
 

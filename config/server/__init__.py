@@ -1,0 +1,1 @@
+"""The web server and the worker, with their health, logs and limits."""

@@ -1,0 +1,1 @@
+"""The programme's tree of areas, and its import from a file."""

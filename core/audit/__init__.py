@@ -1,3 +1,5 @@
+"""The audit trail: who did what to which record, written once and searched."""
+
 from collections.abc import Iterable
 
 from django.db.models import Model

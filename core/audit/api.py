@@ -6,8 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.audit.forms import TrailForm
 from core.audit.search import MANAGE
+from core.audit.views import TrailForm
 from core.models import AuditEvent
 from core.web.api import actor_of, can
 

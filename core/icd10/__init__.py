@@ -1,0 +1,1 @@
+"""ICD-10: its codes and ranges, their groups, their checks and their search."""

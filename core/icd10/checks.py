@@ -1,7 +1,5 @@
 """Whether a code can be the underlying cause of this death, and whether it is likely to be.
 
-Who can die of which cause, and which codes are seldom or never an underlying cause.
-
 The tables are model-compiled from the titles and structure of ICD-10. They are deliberately
 lenient: a reported age is often rough, and a refusal cannot be overridden.
 """

@@ -1,18 +1,4 @@
-"""The CMEA-10 groups, inside which two physicians' different categories count as agreeing.
-
-The ranges are those of version 1, published by the Centre for Global Health Research
-(github.com/cghr-toronto/icd, MIT licence). The short titles are Causeway's, model-labelled.
-
-Codes that say how someone died, or that nobody knows, and name no underlying cause.
-
-The ranges are the group "Other ill-defined causes" of the Australian Institute of Health and
-Welfare's Mortality Over Regions and Time (MORT) books, 2017-2021. Sudden infant death syndrome
-(R95) is not among them.
-
-The causes that a family's account can establish, without tests, imaging or a post-mortem.
-
-Model-compiled. The table orders search results and never restricts what may be coded.
-"""
+"""Groups of ICD-10 codes: those that agree, the ill-defined, and those an interview can show."""
 
 import csv
 from functools import cache
@@ -22,7 +8,12 @@ from core.icd10.ranges import CodeRanges, parse_ranges
 
 
 @cache
-def groups() -> dict[str, CodeRanges]:
+def cmea10_groups() -> dict[str, CodeRanges]:
+    """The CMEA-10 groups, inside which two physicians' different categories count as agreeing.
+
+    The ranges are those of version 1, published by the Centre for Global Health Research
+    (github.com/cghr-toronto/icd, MIT licence). The short titles are Causeway's, model-labelled.
+    """
     lines = files("core.icd10").joinpath("cmea10.csv").read_text("utf-8").splitlines()
     return {row["group"]: parse_ranges(row["icd10"]) for row in csv.DictReader(lines)}
 
@@ -30,9 +21,12 @@ def groups() -> dict[str, CodeRanges]:
 @cache
 def groups_of(category: str) -> frozenset[str]:
     """Some categories are in two groups, and many are in none."""
-    return frozenset(name for name, ranges in groups().items() if ranges.holds(category))
+    return frozenset(name for name, ranges in cmea10_groups().items() if ranges.holds(category))
 
 
+# Codes that name no underlying cause: the group "Other ill-defined causes" of the Australian
+# Institute of Health and Welfare's Mortality Over Regions and Time (MORT) books, 2017-2021.
+# Sudden infant death syndrome (R95) is not among them.
 # I46 and J96 are taken whole, where the source has I46.9, J96.0 and J96.9: physicians who differ
 # in the fourth character leave only the category as the final cause.
 ILL_DEFINED = parse_ranges("R00-R94 R96-R99 I46 I95.9 I99 J96 P28.5")
@@ -46,6 +40,8 @@ def is_ill_defined(text: str) -> bool:
     return _WITH_COT_DEATH.holds(text) and not _COT_DEATH.holds(text)
 
 
+# The causes that a family's account can establish, without tests, imaging or a post-mortem.
+# Model-compiled. The table orders search results and never restricts what may be coded.
 VA_CAUSES = {
     "Diarrhoeal disease and typhoid": "A00-A01 A03 A05-A06 A09",
     "Tuberculosis": "A15-A19",

@@ -1,6 +1,6 @@
-"""Find ICD-10 codes by code, title or everyday term. The terms are model-compiled.
+"""Finds ICD-10 codes by code, title or everyday term, allowing for spelling and typing slips.
 
-Which indexed words a typed word may mean, allowing for spelling, typing slips and haste.
+The everyday terms are model-compiled.
 """
 
 import csv
@@ -24,6 +24,24 @@ _FILLERS = frozenset({"of", "the", "and", "or", "in", "by", "to", "from", "with"
 _BRITISH = re.compile(r"[ao](?=e)|(?<=\w\wo)u(?=rs?$)")
 # Shorter words are a slip away from too many others.
 _ONE_SLIP_FROM, _TWO_SLIPS_FROM = 4, 8
+MAX_QUERY_LENGTH = 100
+MAX_MATCHES = 12
+_START_OF_CODE = re.compile(r"([A-Z]\d\d?)(?:[.,]?(\d)\d?|\.)?[*†+]?", re.ASCII)
+# A title or term with the word on the left is also found by those on the right.
+_ALSO_FOUND_BY = {
+    "malignant": ("cancer", "carcinoma"),
+    "neoplasm": ("tumour",),
+    "renal": ("kidney",),
+    "kidney": ("renal",),
+    "hepatic": ("liver",),
+    "cardiac": ("heart",),
+    "pulmonary": ("lung",),
+    "haemorrhage": ("bleeding",),
+    "tuberculosis": ("tb",),
+    "tuberculous": ("tb",),
+    "newborn": ("neonatal",),
+    "harm": ("suicide",),
+}
 
 
 def words_of(text: str) -> list[str]:
@@ -62,27 +80,6 @@ def _nearest(typed: str, words: list[str]) -> list[int]:
     slips = (len(typed) >= _ONE_SLIP_FROM) + (len(typed) >= _TWO_SLIPS_FROM)
     near = process.extract(typed, words, scorer=OSA.distance, score_cutoff=slips, limit=None)
     return [index for _, distance, index in near if distance == near[0][1]]
-
-
-MAX_QUERY_LENGTH = 100
-MAX_MATCHES = 12
-
-_START_OF_CODE = re.compile(r"([A-Z]\d\d?)(?:[.,]?(\d)\d?|\.)?[*†+]?", re.ASCII)
-# A title or term with the word on the left is also found by those on the right.
-_ALSO_FOUND_BY = {
-    "malignant": ("cancer", "carcinoma"),
-    "neoplasm": ("tumour",),
-    "renal": ("kidney",),
-    "kidney": ("renal",),
-    "hepatic": ("liver",),
-    "cardiac": ("heart",),
-    "pulmonary": ("lung",),
-    "haemorrhage": ("bleeding",),
-    "tuberculosis": ("tb",),
-    "tuberculous": ("tb",),
-    "newborn": ("neonatal",),
-    "harm": ("suicide",),
-}
 
 
 class Match(NamedTuple):

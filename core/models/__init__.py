@@ -1,3 +1,5 @@
+"""The tables of people, areas, jobs and audit events."""
+
 from core.models.audit import AuditEvent
 from core.models.jobs import Job
 from core.models.people import ApiToken, RecoveryCode, RoleGrant, User

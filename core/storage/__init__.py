@@ -1,0 +1,1 @@
+"""The database and the media folder, and what happens when either fails."""

@@ -1,4 +1,4 @@
-"""Reads tables as people save them. docs/reference/files.md says what is accepted."""
+"""Reads and writes tables as people save them, as docs/reference/files.md describes."""
 
 from core.tables import cells
 from core.tables.reader import read_table

@@ -1,6 +1,6 @@
-"""Cuts text into rows and cells.
+"""Reads a CSV file: bytes to text, and text to rows and cells.
 
-Bytes to text. An encoding that cannot be told for certain is refused, not guessed.
+An encoding that cannot be told for certain is refused, not guessed.
 """
 
 import codecs
@@ -14,6 +14,26 @@ from core.tables.grid import BrokenRow, Cells, Grid, MultilineRow, check_size
 
 DELIMITERS = ",;\t|"
 _HEAD = 1_000_000
+_SAVE_AS = "Save it as CSV UTF-8 or as an .xlsx workbook."
+_SAMPLE = 8192
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_PADDING = re.compile(r"[\s\u200b\u200e\u200f\u2060\ufeff]*")
+# A no-break space is left out of the second place: French puts one between "é" and "»".
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\x9f\xa1-\xbf][\x80-\xbf]")
+# What other code pages look like when read as Windows-1252.
+_MISREAD = re.compile(
+    r"[\xc0-\xff]{4}|[^\x00-\x7f\xa0]{6}|\ufffd"  # Cyrillic, Arabic, Chinese, Korean
+    r"|[ƒ‚].[ƒ‚]"  # Japanese
+    r"|[a-z][Žˆƒ‡‰]|[A-Za-z][‚„¹³¤][a-z]"  # Mac, DOS, Central European
+)
 
 
 def text_grids(name: str, text: str) -> list[Grid]:
@@ -50,28 +70,6 @@ def _rows(name: str, lines: list[str], delimiter: str) -> Iterator[Cells]:
                 ) from None
             yield BrokenRow([lines[done]])
             done += 1
-
-
-_SAVE_AS = "Save it as CSV UTF-8 or as an .xlsx workbook."
-_SAMPLE = 8192
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_PADDING = re.compile(r"[\s\u200b\u200e\u200f\u2060\ufeff]*")
-# A no-break space is left out of the second place: French puts one between "é" and "»".
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\x9f\xa1-\xbf][\x80-\xbf]")
-# What other code pages look like when read as Windows-1252.
-_MISREAD = re.compile(
-    r"[\xc0-\xff]{4}|[^\x00-\x7f\xa0]{6}|\ufffd"  # Cyrillic, Arabic, Chinese, Korean
-    r"|[ƒ‚].[ƒ‚]"  # Japanese
-    r"|[a-z][Žˆƒ‡‰]|[A-Za-z][‚„¹³¤][a-z]"  # Mac, DOS, Central European
-)
 
 
 def decode(name: str, data: bytes) -> str:

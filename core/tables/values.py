@@ -1,7 +1,4 @@
-"""Turns columns of text into values. Each distinct cell of a column is parsed once.
-
-Recovers the age bands that a spreadsheet turns into dates: 1-4 becomes 1 April or 4 January.
-"""
+"""Turns columns of text into values. Each distinct cell of a column is parsed once."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -31,7 +28,10 @@ _DAY_AND_MONTH = re.compile(r"(\d\d?)\.?[ /-]?([a-z]{3,9})\.?|([a-z]{3,9})\.?[ /
 
 
 def recovering_bands(parse_age: Callable[[str], Any], texts: Iterable[str]) -> Callable[[str], Any]:
-    """`parse_age` for a column that holds these values, with its dates put back as bands."""
+    """`parse_age` for a column that holds these values, with its dates put back as bands.
+
+    A spreadsheet turns the band 1-4 into 1 April or 4 January.
+    """
     dated = {text: pairs & USUAL_BANDS for text in texts if (pairs := _pairs_typed(text))}
     bands = {text: pairs.pop() for text, pairs in dated.items() if len(pairs) == 1}
     if 2 * len(bands) < len(dated):

@@ -132,9 +132,10 @@ def registry(year):
 
 def stock_programme():
     """The demo in small, with its release and study; then what the demo lacks."""
+    from va_field.attachments import attach_file
+
     from config.demo import programme
     from core.models import User
-    from va_field.attachments import attach_file
     from va_field.models import Instance, Report
 
     every = programme.synthetic_deaths
@@ -162,21 +163,21 @@ def stock_programme():
 
 def stock_jobs():
     """One finished job or more of each kind, and some that wait. Returns questions about each."""
+    from costing.analyses.starting import start_analysis
+    from costing.engine.example import example_files
+    from costing.methods.writing import csv_files
     from django.core.files.uploadedfile import SimpleUploadedFile
+    from mortality.exports.storing import start_export
+    from mortality.uploads.changes import confirm_upload, start_upload
+    from va_field.uploads.changes import uploading
 
     from core.jobs import run_here
     from core.models import User
-    from costing.analyses.starting import start_analysis
-    from costing.engine.example import example_files
     from costing.methods import find_method
-    from costing.methods.writing import csv_files
     from costing.studies import create_study
     from costing.tasks import build_mortality_table
     from mortality.exports.orders import Order
-    from mortality.exports.storing import start_export
     from mortality.tabulation.settings import TableSettings
-    from mortality.uploads.changes import confirm_upload, start_upload
-    from va_field.uploads.changes import uploading
 
     analyst, researcher, supervisor = (
         User.objects.get(username=name) for name in ("analyst", "researcher", "supervisor")
@@ -303,10 +304,10 @@ def new_work():
 
 def stock(home):
     from answers import STORED_AT, clock
+    from core.tokens import issue_token
     from django.db import connection
 
     from core.models import User
-    from core.tokens import issue_token
 
     ticks = count()
     with clock(lambda: STORED_AT + timedelta(seconds=next(ticks))):

@@ -78,4 +78,4 @@ def test_lookup_is_bounded_and_takes_text_as_text():
 def test_cmea10_groups_are_the_publishers(shared):
     with (shared / "data/cause_lists/cmea10_v1.csv").open(encoding="utf-8-sig") as file:
         published = [parse_ranges(row["icd10_range"]) for row in csv.DictReader(file)]
-    assert list(groups.groups().values()) == published
+    assert list(groups.cmea10_groups().values()) == published
