@@ -8,7 +8,9 @@ from django.core.management import get_commands
 from tests.processes import ROOT
 
 README = ROOT / "README.md"
-PAGES = [README, *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("examples/**/*.md"))]
+CONTENTS = ROOT / "docs/README.md"
+MANUAL = sorted(ROOT.glob("docs/**/*.md"))
+PAGES = [README, ROOT / "CHANGELOG.md", *MANUAL, *sorted(ROOT.glob("examples/**/*.md"))]
 FENCED = re.compile(r"^ *```.*?^ *```", re.M | re.S)
 
 
@@ -43,16 +45,19 @@ def test_every_link_leads_to_a_file_and_heading():
     assert not broken
 
 
-def test_every_page_is_reached_from_the_readme():
-    reached, waiting = set(), {README}
-    while waiting:
-        reached |= waiting
-        waiting = {target for page in waiting for target, _ in links(page) if target in PAGES}
-        waiting -= reached
-    assert not set(ROOT.glob("docs/**/*.md")) - reached
+def test_the_readme_leads_to_contents_that_list_every_page():
+    assert CONTENTS in {target for target, _ in links(README)}
+    assert not set(MANUAL) - {CONTENTS, *(target for target, _ in links(CONTENTS))}
 
 
 def test_every_command_that_is_named_exists():
     named = {name for page in PAGES for name in commands(page)}
     assert "serve" in named
     assert not named - {*get_commands(), "help"}
+
+
+def test_the_list_of_commands_has_each_of_ours_once():
+    listed = re.findall(r"^\| \[`(\w+)`\]\(", prose(ROOT / "docs/reference/commands.md"), re.M)
+    ours = [name for name, app in get_commands().items() if (ROOT / app).is_dir()]
+    assert "serve" in ours
+    assert sorted(listed) == sorted(ours)
