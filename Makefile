@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: demo test lint drill pins
+.PHONY: demo test lint drill screenshots pins
 
 demo: .venv/installed
 	$(BIN)/causeway demo --port $(PORT)
@@ -18,6 +18,9 @@ lint: .venv/installed-dev
 
 drill: .venv/installed
 	$(BIN)/python -m drill $(ARGS)
+
+screenshots: .venv/installed-dev
+	$(BIN)/python -m tests.browser.screenshots $(ARGS)
 
 # Run after changing the dependencies in pyproject.toml.
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate

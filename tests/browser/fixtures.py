@@ -5,15 +5,17 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
-from tests.factories import PASSWORD
-
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @pytest.fixture(scope="session")
 def chromium_path():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if path := next(filter(None, map(shutil.which, names)), None):
+    if path := find_chromium():
         return path
     stop = pytest.fail if os.environ.get("CI") else pytest.skip
     return stop("needs Chromium on PATH")
@@ -37,6 +39,9 @@ def browser(playwright, chromium_path):
 @pytest.fixture
 def page_of(live_server, transactional_db, browser):
     """A page signed in as a user. A script error or a blocked resource fails the test."""
+    # Imported here, since the screenshot script uses this module without Django.
+    from tests.factories import PASSWORD
+
     faults = []
 
     def signed_in(user, width=1280, height=900):
