@@ -168,7 +168,9 @@ def test_a_doubted_figure_is_used_as_it_is():
     assert cost(life_expectancy="sex,age,years|male,50-54,114")["totals"]["ypll"] == 50 * 114
 
 
-@pytest.mark.parametrize("folder", [each for each in EXAMPLES.iterdir() if each.is_dir()], ids=str)
+@pytest.mark.parametrize(
+    "folder", [each.parent for each in EXAMPLES.glob("*/settings.csv")], ids=str
+)
 def test_the_examples_raise_no_warning(folder):
     result = cost_study(read_study(folder))
     # One of them has ill-defined deaths, which is a limit and no slip.
