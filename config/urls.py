@@ -20,6 +20,7 @@ urlpatterns = [
     path("coding/", include("coding.urls")),
     path("mortality/", include("mortality.urls")),
     path("costing/", include("costing.urls")),
+    path("manual/", include("config.manual.urls")),
     path("api/v1/", include((api, "api"))),
 ]
 

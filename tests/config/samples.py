@@ -24,6 +24,8 @@ PUBLIC = {
     "field/",
     "field/manifest.json",
     "field/worker.js",
+    "manual/",
+    "manual/{name}",
     "mortality/public/{release_id}/",
     "mortality/public/{release_id}/table.{kind}",
 }
@@ -92,6 +94,7 @@ IN_NO_AREA = {
     "{topic}.{extension}": "svg",
     "table.{kind}": "csv",
     "exports/new/{kind}": "table",
+    "manual/{name}": "guides/analysts",
     "cause-lists/{name}": "who-va-2022",
 }
 

@@ -29,6 +29,11 @@ def test_the_demo_serves_every_role_and_leaves_real_data_alone(tmp_path, browser
             ):
                 assert page.goto(link).ok
                 faults += serious_axe_findings(page)
+        with page.expect_popup() as opened:
+            page.get_by_role("link", name="Guide", exact=True).click()
+        page.goto(opened.value.url)
+        assert page.locator("article img").first.evaluate("image => image.naturalWidth")
+        faults += serious_axe_findings(page)
         page.goto("/api/docs/")
         page.get_by_placeholder("Filter by tag").fill("reports")
         page.get_by_text("/api/v1/reports/").first.wait_for()

@@ -4,6 +4,7 @@ export default {
   name: "English",
   locale: "en-GB",
   language: "Language",
+  guide: "Guide (needs a network)",
   lock: "Lock",
   unsent: "{} unsent",
   allSent: "Nothing unsent",

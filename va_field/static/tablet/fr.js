@@ -4,6 +4,7 @@ export default {
   name: "Français",
   locale: "fr",
   language: "Langue",
+  guide: "Guide en anglais (réseau nécessaire)",
   lock: "Verrouiller",
   unsent: "{} à envoyer",
   allSent: "Rien à envoyer",

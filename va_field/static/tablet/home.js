@@ -116,6 +116,7 @@ export function home() {
         ? h("ul", { id: "tasks" }, tasks.map(taskCard))
         : h("p", { class: "hint" }, t("noTasks")),
       !installation.persistent && notice("", t("notPersistent")),
+      h("p", {}, h("a", { href: document.body.dataset.guide, target: "_blank" }, t("guide"))),
       !work.reports.length &&
         h("div", { class: "row footer" }, button(t("handOver"), handOver, "danger")),
     );
