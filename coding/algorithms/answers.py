@@ -96,8 +96,11 @@ def export_answers(
     deaths = reports.count()
     if not deaths:
         raise Refusal(
-            f"The source {source} has no {QUESTIONNAIRES[questionnaire]} reports in your areas. "
-            "Choose another source or questionnaire."
+            "The source {source} has no {questionnaire} reports in your areas. Choose another "
+            "source or questionnaire.",
+            code="no_who_reports",
+            source=source,
+            questionnaire=QUESTIONNAIRES[questionnaire],
         )
     audit(actor, "answers.exported", source, form=questionnaire, layout=layout, deaths=deaths)
     lines = answer_lines(layout, questionnaire, _answers(reports))

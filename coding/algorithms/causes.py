@@ -49,15 +49,20 @@ def parse_cause(text: str, sex: str) -> str:
     key = heading_key(text)
     if key == _REPRODUCTIVE:
         if sex not in _REPRODUCTIVE_BY_SEX:
-            raise Refusal("This death's sex is unknown. Write 02.05 if female or 02.06 if male.")
+            raise Refusal(
+                "This death's sex is unknown. Write 02.05 if female or 02.06 if male.",
+                code="cause_needs_sex",
+            )
         return _REPRODUCTIVE_BY_SEX[sex]
     if key in _names():
         return _names()[key]
     if (number := _number(text)) in _names().values():
         return number
     raise Refusal(
-        f"{quoted(text)} is not a cause. Give an ICD-10 code, or a WHO verbal autopsy cause's "
-        "name or number, such as B54, Malaria or 01.05."
+        "{cause} is not a cause. Give an ICD-10 code, or a WHO verbal autopsy cause's name or "
+        "number, such as B54, Malaria or 01.05.",
+        code="unknown_cause",
+        cause=quoted(text),
     )
 
 

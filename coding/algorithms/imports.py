@@ -82,15 +82,19 @@ def import_algorithm_causes(
 def _check_names(names: Sequence[str]) -> None:
     if not 0 < len(names) <= MAX_ALGORITHMS:
         raise Refusal(
-            f"Name 1 to {MAX_ALGORITHMS} algorithms with their columns, such as InterVA-5=cause1.",
+            "Name 1 to {most} algorithms with their columns, such as InterVA-5=cause1.",
+            code="algorithm_count",
             field="algorithms",
+            most=MAX_ALGORITHMS,
         )
     for name in names:
         if heading_key(name) in ("", "id") or len(name) > MAX_NAME_LENGTH or not name.isprintable():
             raise Refusal(
-                f"{quoted(name)} cannot name an algorithm. Use up to {MAX_NAME_LENGTH} "
-                "characters, such as InterVA-5.",
+                "{name} cannot name an algorithm. Use up to {most} characters, such as InterVA-5.",
+                code="bad_algorithm_name",
                 field="algorithms",
+                name=quoted(name),
+                most=MAX_NAME_LENGTH,
             )
 
 

@@ -24,8 +24,11 @@ def find_cause_list(name: str) -> CauseList:
         return uploaded.as_cause_list()
     names = ", ".join(each for each, _ in cause_list_choices())
     raise Refusal(
-        f"There is no cause list named {quoted(name)}. Upload it, or choose from: {names}.",
+        "There is no cause list named {name}. Upload it, or choose from: {choices}.",
+        code="unknown_cause_list",
         field="causes",
+        name=quoted(name),
+        choices=names,
     )
 
 

@@ -28,7 +28,9 @@ MAX_CODES = 300_000
 
 def _name(text: str) -> str:
     if len(text) > MAX_CAUSE_LENGTH:
-        raise Refusal(f"This is over {MAX_CAUSE_LENGTH} characters. Shorten it.")
+        raise Refusal(
+            "This is over {most} characters. Shorten it.", code="too_long", most=MAX_CAUSE_LENGTH
+        )
     return " ".join(text.split())
 
 
@@ -43,13 +45,26 @@ COLUMNS = (
 def read_entries(file: File, rename: Mapping[str, str] | None = None) -> list[Entry]:
     table = read_table(file, COLUMNS, rename=rename)
     if not 0 < table.read <= MAX_ROWS:
-        raise Refusal(f"A list has 1 to {MAX_ROWS:,} rows, and this has {table.read:,}.")
+        raise Refusal(
+            "A list has 1 to {most:,} rows, and this has {rows:,}.",
+            code="cause_list_size",
+            most=MAX_ROWS,
+            rows=table.read,
+        )
     if len({row["age"] for row in table.rows}) > MAX_AGE_GROUPS:
-        raise Refusal(f"A list may have {MAX_AGE_GROUPS} age groups. Merge some.")
+        raise Refusal(
+            "A list may have {most} age groups. Merge some.",
+            code="too_many_age_groups",
+            most=MAX_AGE_GROUPS,
+        )
     entries = _entries(table)
     _reject_equal_overlaps(table, entries)
     if table.rejected:
-        raise Refusal(f"The list was not saved. {listed(table.rejected, ' ')}")
+        raise Refusal(
+            "The list was not saved. {faults}",
+            code="cause_list_rejected",
+            faults=listed(table.rejected, " "),
+        )
     return list(entries.values())
 
 
@@ -67,7 +82,11 @@ def _entries(table: Table) -> dict[Row, Entry]:
         entries[row] = Entry(cause, row["title"] or cause, ranges.text, age.start, age.end)
         codes += sum(part.width for part in entries[row].ranges)
         if codes > MAX_CODES:
-            raise Refusal(f"The ranges hold over {MAX_CODES:,} codes in all. Narrow the widest.")
+            raise Refusal(
+                "The ranges hold over {most:,} codes in all. Narrow the widest.",
+                code="too_many_codes",
+                most=MAX_CODES,
+            )
     return entries
 
 
@@ -107,7 +126,13 @@ def import_cause_list(
     name = _checked_name(name)
     for field, text, limit in (("title", title, MAX_TITLE), ("citation", citation, MAX_CITATION)):
         if len(text) > limit:
-            raise Refusal(f"The {field} is over {limit} characters. Shorten it.", field=field)
+            raise Refusal(
+                "The {name} is over {most} characters. Shorten it.",
+                code="too_long",
+                field=field,
+                name=field,
+                most=limit,
+            )
     values = {
         "name": name,
         "title": title or name,
@@ -131,20 +156,28 @@ def _checked_name(name: str) -> str:
     name = name.strip().lower()
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,49}", name):
         raise Refusal(
-            f"{quoted(name)} cannot name a list. Use up to 50 letters, digits, - and _.",
+            "{name} cannot name a list. Use up to 50 letters, digits, - and _.",
+            code="bad_cause_list_name",
             field="name",
+            name=quoted(name),
         )
     if built_in_named(name):
-        raise Refusal(f"{quoted(name)} is a built-in list. Choose another name.", field="name")
+        raise Refusal(
+            "{name} is a built-in list. Choose another name.",
+            code="built_in_cause_list",
+            field="name",
+            name=quoted(name),
+        )
     return name
 
 
 def _require_replaceable(actor: User | None, stored: UploadedCauseList, replace: bool) -> None:
     if not replace:
         raise Conflict(
-            f"There is already a list named {quoted(stored.name)}. Choose another name, "
-            "or ask to replace it.",
+            "There is already a list named {name}. Choose another name, or ask to replace it.",
+            code="cause_list_exists",
             field="name",
+            name=quoted(stored.name),
         )
     is_author = actor == stored.uploaded_by
     if actor and not is_author and None not in actor.areas_for(Permission.IMPORT_STATISTICS):

@@ -27,7 +27,11 @@ MAX_WAITING = 10
 def start_export(*, actor: User, order: Order) -> Export:
     check_order(actor, order)
     if exports_of(actor).filter(job__state__in=Job.UNFINISHED).count() >= MAX_WAITING:
-        raise Conflict(f"You have {MAX_WAITING} exports under way. Wait for one to finish.")
+        raise Conflict(
+            "You have {most} exports under way. Wait for one to finish.",
+            code="too_many_exports",
+            most=MAX_WAITING,
+        )
     job = start_job(actor=actor, steps=[make_export])
     export = Export.objects.create(job=job, kind=order.kind, order=order.as_json())
     audit(actor, "export.requested", export, kind=order.kind, push=order.push)
@@ -49,7 +53,7 @@ def make_export(job: Job) -> None:
         try:
             area = check_order(actor, order)
         except Http404 as error:
-            raise Refusal(str(error)) from None
+            raise Refusal(str(error), code="outside_areas") from None
         roots = actor.areas_for(order.permission) if actor and not area else [area]
         row.update(areas=[root.pk if root else None for root in roots])
         notes = write_export(actor=actor, order=order, to=spool, progress=progress)
@@ -76,12 +80,18 @@ def find_export(actor: User, pk: UUID) -> Export:
 def download_export(*, actor: User, pk: UUID) -> FileResponse:
     export = find_export(actor, pk)
     if not export.file:
-        raise Conflict(export.job.error or "This export is not ready. Try again when it is done.")
+        raise Conflict(
+            export.job.error or "This export is not ready. Try again when it is done.",
+            code="export_not_ready",
+        )
     order = Order.from_json(export.order)
     try:
         file = export.file.open("rb")
     except FileNotFoundError:
-        raise Conflict("This export's file is no longer on the server. Export it again.") from None
+        raise Conflict(
+            "This export's file is no longer on the server. Export it again.",
+            code="export_file_gone",
+        ) from None
     audit(actor, "export.downloaded", export, kind=export.kind)
     content_type = CONTENT_TYPES[order.extension]
     return FileResponse(

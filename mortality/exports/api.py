@@ -40,7 +40,11 @@ class ExportOrderSerializer(serializers.Serializer):
         self.is_valid(raise_exception=True)
         given = dict(self.validated_data)
         if unknown := sorted(set(given["settings"]) - set(vars(TableSettings()))):
-            raise Refusal(f"A table has no setting {listed(map(quoted, unknown))}. Leave it out.")
+            raise Refusal(
+                "A table has no setting {names}. Leave it out.",
+                code="unknown_setting",
+                names=listed(map(quoted, unknown)),
+            )
         if "mapping" in given:
             given["mapping"] = read_mapping(NamedBytes("mapping.csv", given["mapping"].encode()))
         return Order.from_json(given)

@@ -35,7 +35,7 @@ def read_mapping(file: File) -> dict[str, dict[str, str]]:
         if mapping[row["kind"]].setdefault(_key(row["value"]), row["uid"]) != row["uid"]:
             table.reject(row, "value", f"{quoted(row['value'])} has two ids. Keep one.")
     if table.rejected:
-        raise Refusal(listed(table.rejected, " "), field="mapping")
+        raise Refusal(listed(table.rejected, " "), code="mapping_rejected", field="mapping")
     return dict(mapping)
 
 
@@ -59,7 +59,10 @@ def data_values(
         if not row["deaths"]:
             continue
         if not period.isdigit():
-            raise Refusal("Some deaths have no year, and DHIS2 needs one. Export a single year.")
+            raise Refusal(
+                "Some deaths have no year, and DHIS2 needs one. Export a single year.",
+                code="undated_deaths",
+            )
         if skips := [name for name, uid in uids.items() if uid == SKIP]:
             skipped[skips[0]] += row["deaths"]
         elif all(uids.values()):
@@ -69,9 +72,12 @@ def data_values(
                 unmapped[name] += row["deaths"]
     if unmapped:
         raise Refusal(
-            f"Nothing was exported, as the mapping lacks these (deaths in brackets): "
-            f"{_named(unmapped)}. Give each a uid, or {SKIP} to leave it out.",
+            "Nothing was exported, as the mapping lacks these (deaths in brackets): {missing}. "
+            "Give each a uid, or {skip} to leave it out.",
+            code="mapping_incomplete",
             field="mapping",
+            missing=_named(unmapped),
+            skip=SKIP,
         )
     left_out = [f"Left out as the mapping asks (deaths in brackets): {_named(skipped)}."]
     notes = list(table.notes)
@@ -113,7 +119,12 @@ def _key(value: str) -> str:
 
 def _part(cell: str) -> str:
     if normalised(cell) not in PARTS:
-        raise Refusal(f"{quoted(cell)} is not a kind. Choose from {', '.join(PARTS)}.")
+        raise Refusal(
+            "{kind} is not a kind. Choose from {choices}.",
+            code="unknown_mapping_kind",
+            kind=quoted(cell),
+            choices=", ".join(PARTS),
+        )
     return normalised(cell)
 
 
@@ -121,5 +132,10 @@ def _uid(cell: str) -> str:
     if cell.lower() == SKIP:
         return SKIP
     if not re.fullmatch("[A-Za-z][A-Za-z0-9]{10}", cell):
-        raise Refusal(f"{quoted(cell)} is not a DHIS2 id. Give its 11 characters, or {SKIP}.")
+        raise Refusal(
+            "{uid} is not a DHIS2 id. Give its 11 characters, or {skip}.",
+            code="bad_dhis2_id",
+            uid=quoted(cell),
+            skip=SKIP,
+        )
     return cell

@@ -41,12 +41,18 @@ def check_order(actor: User | None, order: Order) -> Area | None:
         if area:
             raise Http404(f"The area {quoted(area.code)} is not one of yours.")
         if order.kind in (ANACOD, DHIS2):
-            raise Refusal("Your areas would pass for the whole country. Name one.", field="area")
+            raise Refusal(
+                "Your areas would pass for the whole country. Name one.",
+                code="area_required",
+                field="area",
+            )
     level = order.settings.level
     if order.kind == DHIS2 and area and level and level < area.path.count("/") - 1:
         raise Refusal(
-            f"{quoted(area.code)} would pass for all of the area above it. Choose a deeper level.",
+            "{area} would pass for all of the area above it. Choose a deeper level.",
+            code="level_too_high",
             field="level",
+            area=quoted(area.code),
         )
     if order.push:
         # The server's token can write to any org unit, so a local role is not enough.
@@ -86,7 +92,8 @@ def _records(actor: User | None, order: Order, area: Area | None, progress: Prog
     if not deaths.exists():
         raise Refusal(
             "No individual deaths match. Choose another source, year or area; imported counts "
-            "can be exported only as tables."
+            "can be exported only as tables.",
+            code="no_individual_deaths",
         )
     notes: list[str] = []
     lines = record_lines(deaths, level=settings.level or 1, progress=progress, notes=notes)
@@ -109,7 +116,7 @@ def _anacod(actor: User | None, order: Order, area: Area | None) -> Product:
         )
     ]
     if not deaths:
-        raise Refusal("No deaths match. Choose another source, year or area.")
+        raise Refusal("No deaths match. Choose another source, year or area.", code="no_deaths")
     counts = PopulationCount.objects.filter(
         visible_in(actor, source, area), Q(year=year) if year else Q()
     )
@@ -128,7 +135,9 @@ def _dhis2(actor: User | None, order: Order) -> Product:
     table = mortality_table(actor=actor, settings=dhis2.by_period(order.settings))
     values, notes = dhis2.data_values(table, order.mapping)
     if not values:
-        raise Refusal("There are no values to export. Choose another source, year or area.")
+        raise Refusal(
+            "There are no values to export. Choose another source, year or area.", code="no_values"
+        )
     if order.push:
         server = Server.from_environment()
         # Recorded first, since a push that fails may already have disclosed its values.

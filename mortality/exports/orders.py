@@ -34,23 +34,45 @@ class Order:
 
     def __post_init__(self) -> None:
         if self.format not in CONTENT_TYPES:
-            raise Refusal(f"{quoted(self.format)} is not a format. Choose csv, xlsx or json.")
+            raise Refusal(
+                "{format} is not a format. Choose csv, xlsx or json.",
+                code="unknown_format",
+                format=quoted(self.format),
+            )
         if self.kind == ANACOD and not self.country.strip():
-            raise Refusal("ANACoD3 needs the country's name. Give it.", field="country")
+            raise Refusal(
+                "ANACoD3 needs the country's name. Give it.",
+                code="country_required",
+                field="country",
+            )
         if self.kind == ANACOD and not re.fullmatch("[A-Za-z]{3}", self.iso3):
-            raise Refusal("Give the country's three-letter ISO code, such as SLE.", field="iso3")
+            raise Refusal(
+                "Give the country's three-letter ISO code, such as SLE.",
+                code="iso3_required",
+                field="iso3",
+            )
         if self.kind == DHIS2 and not self.mapping:
-            raise Refusal("DHIS2 needs a mapping table. Give one.", field="mapping")
+            raise Refusal(
+                "DHIS2 needs a mapping table. Give one.", code="mapping_required", field="mapping"
+            )
         if self.push and self.kind != DHIS2:
-            raise Refusal("Only DHIS2 data values can be pushed. Export this one as a file.")
+            raise Refusal(
+                "Only DHIS2 data values can be pushed. Export this one as a file.",
+                code="cannot_push",
+            )
         if self.kind == RECORDS and (self.settings.level or 1) > DEEPEST_RECORD_LEVEL:
-            raise Refusal("A small area could identify a family. Choose level 1 or 2.")
+            raise Refusal(
+                "A small area could identify a family. Choose level 1 or 2.", code="level_too_deep"
+            )
         if used := _SETTINGS_USED.get(self.kind):
             default = vars(TableSettings())
             given = [name for name, value in vars(self.settings).items() if value != default[name]]
             if unused := [name for name in given if name not in used]:
                 raise Refusal(
-                    f"This export takes only {', '.join(used)}. Leave out {', '.join(unused)}."
+                    "This export takes only {used}. Leave out {unused}.",
+                    code="unused_settings",
+                    used=", ".join(used),
+                    unused=", ".join(unused),
                 )
 
     @property

@@ -166,7 +166,11 @@ def store_life_table(
     unchanged = sum(stored.get(key) == figures for key, figures in given.items())
     created, removed = len(given.keys() - stored), len(stored.keys() - given)
     if removed and table.rejected:
-        raise Refusal(f"A stored life table would lose rows. First correct {table.rejected[0]}")
+        raise Refusal(
+            "A stored life table would lose rows. First correct {fault}",
+            code="replacement_has_faults",
+            fault=table.rejected[0],
+        )
     changes = Changes(created, len(given) - created - unchanged, removed, unchanged)
     if changes.any:
         for year, sex in tables:

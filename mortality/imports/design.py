@@ -50,7 +50,11 @@ def import_design(
     paths = {} if replace else dict(sampled.values_list("area__path", "area__code"))
     design = _clusters(table, paths)
     if replace and table.rejected:
-        raise Refusal(f"{table.rejected[0]} The design is replaced only by a file with no fault.")
+        raise Refusal(
+            "{fault} The design is replaced only by a file with no fault.",
+            code="replacement_has_faults",
+            fault=table.rejected[0],
+        )
 
     kept = design if replace else stored | design
     unchanged = sum(stored.get(area) == cluster for area, cluster in design.items())

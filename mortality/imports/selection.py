@@ -44,8 +44,10 @@ class Reading(Generic[Key, Value]):
 class Question(Refusal):
     """The file is sound, but `field` must be given before it can be read."""
 
-    def __init__(self, message: str, *, field: str, choices: Iterable[str] = ()) -> None:
-        super().__init__(message, field=field)
+    def __init__(
+        self, message: str, *, field: str, code: str, choices: Iterable[str] = (), **params: object
+    ) -> None:
+        super().__init__(message, field=field, code=code, **params)
         self.choices = sorted(choices)[:MAX_CHOICES]
 
 
@@ -55,9 +57,11 @@ def parse_where(conditions: Iterable[str]) -> dict[str, str]:
         column, _, value = (part.strip() for part in condition.partition("="))
         if not column or not value or column in where:
             raise Refusal(
-                f"{quoted(condition)} cannot select rows. Write column=value, such as "
-                "race=White, once for a column.",
+                "{condition} cannot select rows. Write column=value, such as race=White, once for "
+                "a column.",
+                code="bad_condition",
                 field="where",
+                condition=quoted(condition),
             )
         where[column] = value
     return where
@@ -76,9 +80,12 @@ class RowFilter:
         for column, value in where.items():
             if not self.has(column):
                 raise Refusal(
-                    f"{self.header.name} has no column {quoted(column)}. Choose from: "
-                    f"{listed(filter(None, self.header.cells))}.",
+                    "{file} has no column {column}. Choose from: {choices}.",
+                    code="unknown_column",
                     field="where",
+                    file=self.header.name,
+                    column=quoted(column),
+                    choices=listed(filter(None, self.header.cells)),
                 )
             self.choose("where", value, [column, f"{column} code"])
 
@@ -104,8 +111,11 @@ class RowFilter:
         choices = sorted(set(map(clean, values)))
         if not value and len(choices) > 1:
             raise Question(
-                f"{self.header.name} holds more than one {option}: {listed(choices)}. "
-                f"Choose one with --{option}.",
+                "{file} holds more than one {option}: {found}. Choose one with --{option}.",
+                code="choice_required",
+                file=self.header.name,
+                option=option,
+                found=listed(choices),
                 field=option,
                 choices=choices,
             )
@@ -113,9 +123,13 @@ class RowFilter:
             matches = {text for text, known in values.items() if _folded(str(value)) in known}
             if not matches:
                 raise Refusal(
-                    f"No chosen row of {self.header.name} has the {headings[0]} {quoted(value)}. "
-                    f"Choose from: {listed(choices) or 'none, as the column is empty'}.",
+                    "No chosen row of {file} has the {heading} {value}. Choose from: {choices}.",
+                    code="no_chosen_row",
                     field=option,
+                    file=self.header.name,
+                    heading=headings[0],
+                    value=quoted(value),
+                    choices=listed(choices) or "none, as the column is empty",
                 )
             self._wanted[self.places[heading_key(headings[0])]] = matches
 

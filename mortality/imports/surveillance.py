@@ -85,7 +85,11 @@ def store_surveillance(
     for area in {row["area"] for row in table.rows}:
         require_in(actor, Permission.IMPORT_STATISTICS, area)
     if replace and table.rejected:
-        raise Refusal(f"{table.rejected[0]} Periods are replaced only by a file with no fault.")
+        raise Refusal(
+            "{fault} Periods are replaced only by a file with no fault.",
+            code="replacement_has_faults",
+            fault=table.rejected[0],
+        )
     source = ensure_source(actor=actor, name=source_name)
     Source.objects.select_for_update(no_key=True).get(pk=source.pk)
     own = SurveillancePeriod.objects.filter(

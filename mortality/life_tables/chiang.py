@@ -83,16 +83,20 @@ def _risk(band: Band) -> float:
     if band.age.end == END_OF_LIFE:
         if not band.rate:
             raise Refusal(
-                f"No deaths are recorded at ages {band.age.label}, so the table cannot be closed. "
-                "If the source covers those ages, begin the last band earlier."
+                "No deaths are recorded at ages {ages}, so the table cannot be closed. If the "
+                "source covers those ages, begin the last band earlier.",
+                code="no_deaths_in_open_band",
+                ages=band.age.label,
             )
         return 1
     exposure = width_of(band.age) * band.rate
     risk = exposure / (1 + (1 - share_lived(band.age)) * exposure)
     if risk >= 1:
         raise Refusal(
-            f"At the death rate of ages {band.age.label} nobody would outlive the band. "
-            "Check its population, or choose narrower bands."
+            "At the death rate of ages {ages} nobody would outlive the band. Check its population, "
+            "or choose narrower bands.",
+            code="no_survivors",
+            ages=band.age.label,
         )
     return risk
 

@@ -48,7 +48,7 @@ class LifeTable:
     def require_rows(self) -> None:
         """An empty file would not say why it is empty."""
         if not self.rows:
-            raise Refusal(" ".join([*self.problems, *self.notes]))
+            raise Refusal(" ".join([*self.problems, *self.notes]), code="no_life_table")
 
 
 def build(tabulate: Tabulate, settings: TableSettings, against: str) -> LifeTable:
@@ -144,13 +144,24 @@ def _rows_of(table: MortalityTable, sex: str) -> dict[str, Row]:
 
 def _bands(table: MortalityTable, rates: Mapping[str, Row]) -> list[Band]:
     if len(table.age_bands) < 2:
-        raise Refusal("It needs deaths and population in at least two age bands. Import them.")
+        raise Refusal(
+            "It needs deaths and population in at least two age bands. Import them.",
+            code="too_few_age_bands",
+        )
     # A source of adults has a life table from the first age that it covers.
     labels = list(dropwhile(lambda label: label not in rates, table.age_bands)) or table.age_bands
     if missing := [each for each in labels if not rates.get(each, {}).get("population")]:
-        raise Refusal(f"There is no population at ages {listed(missing)}. Import it.")
+        raise Refusal(
+            "There is no population at ages {ages}. Import it.",
+            code="no_population",
+            ages=listed(missing),
+        )
     if withheld := [each for each in labels if rates[each]["rate"] is None]:
-        raise Refusal(f"There is no death rate at ages {listed(withheld)}. The notes say why.")
+        raise Refusal(
+            "There is no death rate at ages {ages}. The notes say why.",
+            code="no_death_rate",
+            ages=listed(withheld),
+        )
     return [
         Band(parse_age(each), rates[each]["rate"] / PER, _effective_deaths(rates[each], table))
         for each in labels

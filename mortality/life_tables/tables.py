@@ -47,8 +47,10 @@ def life_table(*, actor: User | None, settings: TableSettings, against: str = WH
 
     if against not in AGAINST:
         raise Refusal(
-            f"Years lost cannot be counted against {quoted(against)}. Choose who or own.",
+            "Years lost cannot be counted against {against}. Choose who or own.",
+            code="unknown_standard",
             field="against",
+            against=quoted(against),
         )
     # Life expectancy is of all causes together, in the source's own population.
     settings = replace(
@@ -81,9 +83,12 @@ def life_expectancies_with_notes(
     table = life_table(actor=actor, settings=settings)
     if not table.rows:
         raise Refusal(
-            f"The source {quoted(source_name)} has no imported life table for "
-            f"{year or 'all years together'}, and none can be worked out. "
-            + " ".join([table.problems[0], *table.rate_notes])
+            "The source {source} has no imported life table for {period}, and none can be worked "
+            "out. {reasons}",
+            code="no_life_table",
+            source=quoted(source_name),
+            period=year or "all years together",
+            reasons=" ".join([table.problems[0], *table.rate_notes]),
         )
     return [
         {

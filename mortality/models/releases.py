@@ -15,7 +15,7 @@ MAX_NAME_LENGTH = 200
 
 
 def _refuse_change() -> NoReturn:
-    raise Conflict("A release never changes. Make a new one instead.")
+    raise Conflict("A release never changes. Make a new one instead.", code="release_is_frozen")
 
 
 class ReleaseQuerySet(models.QuerySet["Release"]):

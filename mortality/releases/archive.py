@@ -74,7 +74,9 @@ def find_release(actor: User | None, text: str) -> Release:
         return releases.get(pk=UUID(text.strip()))
     except (ValueError, Release.DoesNotExist):
         raise Refusal(
-            f"No release has the id {quoted(text)}. `causeway list_releases` shows the ids."
+            "No release has the id {id}. `causeway list_releases` shows the ids.",
+            code="unknown_release",
+            id=quoted(text),
         ) from None
 
 

@@ -50,14 +50,19 @@ def publish(
             },
         )
         if not created:
-            raise Conflict("The release is already public. Withdraw it first.")
+            raise Conflict(
+                "The release is already public. Withdraw it first.", code="already_public"
+            )
         audit(actor, "release.published", release, threshold=threshold)
     return publication
 
 
 def table_to_publish(release: Release, threshold: int) -> MortalityTable:
     if not is_intact(release):
-        raise Conflict("The release no longer matches its checksum. Restore it from a backup.")
+        raise Conflict(
+            "The release no longer matches its checksum. Restore it from a backup.",
+            code="release_damaged",
+        )
     table = public_table(table_of(release), inputs_of(release), threshold)
     # Earlier rules hid other rows, and readers may still hold the totals that stood beside them.
     for earlier in release.publications.filter(threshold=threshold):
@@ -101,7 +106,9 @@ def exposure_warning(release: Release) -> str | None:
 def withdraw(*, actor: User | None, release: Release) -> None:
     release = release_for(actor, release.pk, Permission.PUBLISH_RELEASES)
     if not live_publications().filter(release=release).update(withdrawn_at=timezone.now()):
-        raise Conflict("The release is not public, so there is nothing to withdraw.")
+        raise Conflict(
+            "The release is not public, so there is nothing to withdraw.", code="not_public"
+        )
     audit(actor, "release.withdrawn", release)
 
 

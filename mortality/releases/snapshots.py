@@ -39,7 +39,12 @@ def create_release(
 
     name = " ".join(name.split())
     if not 0 < len(name) <= MAX_NAME_LENGTH or "\0" in name:
-        raise Refusal(f"Name the release in 1 to {MAX_NAME_LENGTH} characters.", field="name")
+        raise Refusal(
+            "Name the release in 1 to {most} characters.",
+            code="bad_release_name",
+            field="name",
+            most=MAX_NAME_LENGTH,
+        )
     release = Release(
         name=name,
         publisher=Programme.current().name,
@@ -53,7 +58,10 @@ def create_release(
     # From the stored inputs, so that the table can rest on nothing that was left out of them.
     table = tabulate(inputs_of(release), settings)
     if not table.rows:
-        raise Refusal("No deaths match, so there is nothing to release. Choose another table.")
+        raise Refusal(
+            "No deaths match, so there is nothing to release. Choose another table.",
+            code="no_deaths",
+        )
     release.source = find_source(settings.source)
     release.frozen_table, release.version = pack(table.as_json()), table.version
     release.checksum = _checksum(release)

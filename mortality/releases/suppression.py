@@ -110,7 +110,11 @@ def suppress(
     """
     if not MIN_THRESHOLD <= threshold <= MAX_THRESHOLD:
         raise Refusal(
-            f"Choose a threshold from {MIN_THRESHOLD} to {MAX_THRESHOLD}.", field="threshold"
+            "Choose a threshold from {least} to {most}.",
+            code="bad_threshold",
+            field="threshold",
+            least=MIN_THRESHOLD,
+            most=MAX_THRESHOLD,
         )
     settings, by = table.settings, recorded.settings.by
     counted, uncoded = (choose_hidden(groups, threshold) for groups in _groups(recorded))
@@ -271,7 +275,8 @@ def _refuse_shared_out(settings: TableSettings, hides_rows: bool, small_beyond: 
         raise Refusal(
             "This table rests on small counts, and prorating, redistribution or national deaths "
             "from fractions would let a reader work them out from other rows. Publish a table "
-            "without those options, or one with wider rows."
+            "without those options, or one with wider rows.",
+            code="small_counts_shared_out",
         )
 
 

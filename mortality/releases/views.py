@@ -99,7 +99,10 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
         require(request.user, Permission.PUBLISH_RELEASES)
         with refusals_shown_on(form):
             if warning and request.POST.get("warned") != warned:
-                raise Refusal("Nothing was changed. Read the warning before you publish.")
+                raise Refusal(
+                    "Nothing was changed. Read the warning before you publish.",
+                    code="warning_unread",
+                )
             publishing.publish(actor=request.user, release=release, **form.cleaned_data)
             messages.success(request, "Published. Anyone with its address can read it.")
             return redirect(release)

@@ -128,9 +128,13 @@ def figure_of(topic: Topic, table: MortalityTable, *, place: str, cause: str) ->
     # Deaths of unknown sex are drawn only where no others are recorded.
     rows = [row for row in rows if row.get("sex") != UNKNOWN_SEX] or rows
     if dimension == "cause" and not rows:
-        raise NothingToChart("No death has been coded yet.")
+        raise NothingToChart("No death has been coded yet.", code="nothing_coded")
     if dimension != "cause" and len({row[dimension] for row in rows}) < 2:
-        raise NothingToChart(f"This chart needs deaths in at least two {dimension}s.")
+        raise NothingToChart(
+            "This chart needs deaths in at least two {dimension}s.",
+            code="too_little_to_chart",
+            dimension=dimension,
+        )
     measure = _measure(rows, dimension)
     drawn = [row for row in rows if row[measure] is not None]
     remarks = []

@@ -42,7 +42,12 @@ def table_file(table: MortalityTable, file_format: str) -> Iterator[bytes]:
         return iter([json.dumps(table.as_json(), allow_nan=False).encode()])
     if file_format == "xlsx":
         return iter([workbook_bytes([_figures(table), _methods(table)])])
-    raise Refusal(f"{quoted(file_format)} is not a format. Choose from {', '.join(CONTENT_TYPES)}.")
+    raise Refusal(
+        "{format} is not a format. Choose from {choices}.",
+        code="unknown_format",
+        format=quoted(file_format),
+        choices=", ".join(CONTENT_TYPES),
+    )
 
 
 def with_notes(

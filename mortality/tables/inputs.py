@@ -175,7 +175,9 @@ def _national(
     try:
         wanted = visible_in(actor, find_source(settings.national_source), area)
     except Refusal as refusal:
-        raise Refusal(refusal.message, field="national_source") from None
+        raise Refusal(
+            refusal.message, code="unknown_national_source", field="national_source"
+        ) from None
     if settings.national == FROM_RATES:
         return _population(wanted)
     counts = DeathCount.objects.filter(wanted, year__isnull=False).exclude(icd10=STILLBIRTH_CODE)

@@ -30,9 +30,12 @@ def parse_bands(text: str) -> tuple[Age, ...]:
         if rising and 0 < starts[-1] <= OLDEST_YEARS:
             return bands_from(sorted({0, *starts}))
     raise Refusal(
-        f"{quoted(text)} is not a set of age bands. Write standard, fit, or the rising ages "
-        f"(up to {OLDEST_YEARS}) at which two or more bands begin, like 0,1,5,15,50.",
+        "{bands} is not a set of age bands. Write standard, fit, or the rising ages (up to "
+        "{oldest}) at which two or more bands begin, like 0,1,5,15,50.",
+        code="bad_age_bands",
         field="ages",
+        bands=quoted(text),
+        oldest=OLDEST_YEARS,
     )
 
 

@@ -161,9 +161,13 @@ def _row_named(name: str, cause_list: CauseList) -> Cause:
     rows += RESIDUAL_ROWS
     if (at := position_of(name, rows)) is None:
         raise Refusal(
-            f"{quoted(name)} is not a row of {cause_list.title}. Write it as a table's cause "
-            f"column does, like {rows[0].name}.",
+            "{cause} is not a row of {list}. Write it as a table's cause column does, like "
+            "{example}.",
+            code="not_in_cause_list",
             field="cause",
+            cause=quoted(name),
+            list=cause_list.title,
+            example=rows[0].name,
         )
     return rows[at]
 

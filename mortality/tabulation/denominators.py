@@ -96,6 +96,7 @@ def completeness_of(
         raise Refusal(
             "Deriving completeness needs deaths, and a population of both sexes and all ages for "
             "every year and area of the table. Import it, or give the completeness itself.",
+            code="cannot_derive_completeness",
             field="reference_death_rate",
         )
     observed = 1000 * deaths / people

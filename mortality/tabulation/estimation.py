@@ -92,9 +92,11 @@ class Estimation:
             return None
         if not can_weight(design):
             raise Refusal(
-                f"The source {quoted(self.settings.source)} has no sample design for these areas "
-                "with two or more clusters in a stratum. Import one with `causeway import_design`.",
+                "The source {source} has no sample design for these areas with two or more "
+                "clusters in a stratum. Import one with `causeway import_design`.",
+                code="no_sample_design",
                 field="weighted",
+                source=quoted(self.settings.source),
             )
         return Survey([each.stratum for each in design], [each.stratum_size for each in design])
 

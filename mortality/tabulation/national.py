@@ -33,9 +33,12 @@ class National:
         self.notes: list[str] = []
         if not inputs.national:
             raise Refusal(
-                f"The source {quoted(settings.national_source)} holds no {self.what} for these "
-                "areas. Import the figures, or name another source.",
+                "The source {source} holds no {figures} for these areas. Import the figures, or "
+                "name another source.",
+                code="no_national_figures",
                 field="national_source",
+                source=quoted(settings.national_source),
+                figures=self.what,
             )
         cells = [cell for cell in inputs.national if cell.year in rates.years]
         if not self.from_rates:

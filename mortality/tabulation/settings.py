@@ -81,12 +81,14 @@ class TableSettings:
         if self.completeness and self.reference_death_rate:
             raise Refusal(
                 "Give completeness or a reference death rate to derive it from, not both.",
+                code="completeness_given_twice",
                 field="completeness",
             )
         if self.national and not self.national_source:
             raise Refusal(
                 "National deaths need the source that holds the census population or the "
                 "all-cause totals. Name it as the national source.",
+                code="national_source_required",
                 field="national_source",
             )
 
@@ -101,7 +103,12 @@ class TableSettings:
                 value = query.getlist(name)
             text = ",".join(value) if isinstance(value, list | tuple) else str(value).strip()
             if "\0" in text:
-                raise Refusal(f"{quoted(text)} holds a null character. Remove it.", field=name)
+                raise Refusal(
+                    "{text} holds a null character. Remove it.",
+                    code="null_character",
+                    field=name,
+                    text=quoted(text),
+                )
             if text or name == "by":
                 try:
                     chosen[name] = _READERS.get(name, str)(text)
@@ -161,11 +168,22 @@ _EXPECTED = {
 
 
 def _unreadable(name: str, value: object) -> Refusal:
-    return Refusal(f"{quoted(value)} is not {_EXPECTED[name]}.", field=name)
+    return Refusal(
+        "{value} is not {expected}.",
+        code="bad_setting",
+        field=name,
+        value=quoted(value),
+        expected=_EXPECTED[name],
+    )
 
 
 def _require_one_of(choices: tuple[str, ...], value: str | None, kind: str, field: str) -> None:
     if value is not None and value not in choices:
         raise Refusal(
-            f"{quoted(value)} is not {kind}. Choose from {', '.join(choices)}.", field=field
+            "{value} is not {kind}. Choose from {choices}.",
+            code="unknown_choice",
+            field=field,
+            value=quoted(value),
+            kind=kind,
+            choices=", ".join(choices),
         )

@@ -175,8 +175,11 @@ def _parts(
         sizes = moving[keys].merge(groups.size().reset_index(name="size"), how="left")["size"]
         if sizes.sum() > MAX_SHARED_CELLS:
             raise Refusal(
-                f"Sharing out the deaths {rule.whose} would make over {MAX_SHARED_CELLS:,} cells. "
-                "Choose one year, a higher level of area or a shorter cause list."
+                "Sharing out the deaths {whose} would make over {most:,} cells. Choose one year, a "
+                "higher level of area or a shorter cause list.",
+                code="too_many_shared_cells",
+                whose=rule.whose,
+                most=MAX_SHARED_CELLS,
             )
         shares = shares.assign(
             share=shares["amount"] / groups["amount"].transform("sum"),

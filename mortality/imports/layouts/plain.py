@@ -44,7 +44,11 @@ def parse_cause(text: str) -> str:
     else:
         return parse_known_code(text)
     if len(ranges) > MAX_CAUSE_LENGTH:
-        raise Refusal(f"A cause may take {MAX_CAUSE_LENGTH} characters. Join or split its ranges.")
+        raise Refusal(
+            "A cause may take {most} characters. Join or split its ranges.",
+            code="cause_too_long",
+            most=MAX_CAUSE_LENGTH,
+        )
     chapter_of(category_of(ranges))
     return ranges
 
@@ -186,7 +190,7 @@ def refuse_overlaps(keys: Iterable[PopulationKey], stored: Iterable[PopulationKe
     earlier = _by_place(stored)
     for key in keys:
         if reason := _clash_with_stored(key, earlier[key.year, key.area_id]):
-            raise Refusal(reason, field="replace")
+            raise Refusal(reason, code="population_overlaps", field="replace")
 
 
 def _by_place(keys: Iterable[PopulationKey]) -> dict[tuple[int, int | None], list[PopulationKey]]:

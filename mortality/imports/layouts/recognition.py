@@ -63,7 +63,11 @@ def read_population(
 def read_life_table(actor: User | None, file: File, selection: Selection) -> LifeTableReading:
     require_in(actor, Permission.IMPORT_STATISTICS, None)
     if selection.area:
-        raise Refusal("A life table serves its whole source. Leave out the area.", field="area")
+        raise Refusal(
+            "A life table serves its whole source. Leave out the area.",
+            code="life_table_has_area",
+            field="area",
+        )
     sheets = opened(file)
     if reading := _published(sheets, LIFE_TABLE_LAYOUTS, selection):
         return reading
@@ -113,7 +117,11 @@ def _placed(
 ) -> Reading[Any, float]:
     area: Area | None = AreaIndex().find(selection.area) if selection.area else None
     if actor and not actor.can_in(Permission.IMPORT_STATISTICS, area):
-        raise Refusal("Name the one of your areas that this file describes.", field="area")
+        raise Refusal(
+            "Name the one of your areas that this file describes.",
+            code="area_required",
+            field="area",
+        )
     if area:
         reading.cells = {key._replace(area_id=area.pk): n for key, n in reading.cells.items()}
     return reading

@@ -45,11 +45,18 @@ def read_deaths(header: Header, selection: Selection) -> Reading[DeathKey, float
             first = next(iter(group.values()), (row,))[0]
             if first["list"] != row["list"]:
                 raise Refusal(
-                    f"Row {first.number} gives this year in another list. Choose one "
-                    f"with --where list={row['list']}."
+                    "Row {row} gives this year in another list. Choose one with --where "
+                    "list={list}.",
+                    code="year_in_two_lists",
+                    row=first.number,
+                    list=row["list"],
                 )
             if cause in group:
-                raise Refusal(f"Row {group[cause][0].number} has this year, sex and cause too.")
+                raise Refusal(
+                    "Row {row} has this year, sex and cause too.",
+                    code="repeated_row",
+                    row=group[cause][0].number,
+                )
             group[cause] = row, _bands(row, "deaths")
         except Refusal as refusal:
             table.reject(row, refusal.field or "cause", refusal.message)
@@ -70,7 +77,11 @@ def read_population(header: Header, selection: Selection) -> Reading[PopulationK
     for row in table.rows:
         try:
             if (first := first_rows.setdefault((row["year"], row["sex"]), row)) is not row:
-                raise Refusal(f"Row {first.number} has this year and sex too. Keep one.")
+                raise Refusal(
+                    "Row {row} has this year and sex too. Keep one.",
+                    code="repeated_row",
+                    row=first.number,
+                )
             bands = _bands(row, "pop")
         except Refusal as refusal:
             table.reject(row, refusal.field, refusal.message)
@@ -105,7 +116,12 @@ def _read(header: Header, selection: Selection, columns: list[Column]) -> Table:
     if parts and not selection.where:
         advice = f"Import one with --where {parts[0].lower()}=CODE."
         if not table.read:
-            raise Refusal(f"The file has only parts of this country. {advice}", field="where")
+            raise Refusal(
+                "The file has only parts of this country. {advice}",
+                code="only_parts_of_country",
+                field="where",
+                advice=advice,
+            )
         table.notes.append(f"Rows for parts of the country were left out. {advice}")
     return table
 
@@ -116,15 +132,21 @@ def _cause(list_number: str, cause: str) -> str:
         return ALL_CAUSES if cause.upper() == "AAA" else parse_cause(cause)
     if list_number != "101":
         raise Refusal(
-            f"List {quoted(list_number)} is not read. Choose years in list 101, 103, 104 or 10M.",
+            "List {list} is not read. Choose years in list 101, 103, 104 or 10M.",
+            code="unread_who_list",
             field="list",
+            list=quoted(list_number),
         )
     if cause in _LIST_1_SUBTOTALS:
         return _LIST_1_SUBTOTALS[cause]
     entries = built_in_lists()["who-list1"].entries
     if ranges := " ".join(entry.icd10 for entry in entries if entry.cause == cause):
         return parse_cause(ranges)
-    raise Refusal(f"{quoted(cause)} is not in Mortality List 1. Its subtotal keeps its deaths.")
+    raise Refusal(
+        "{cause} is not in Mortality List 1. Its subtotal keeps its deaths.",
+        code="not_in_who_list",
+        cause=quoted(cause),
+    )
 
 
 def _merged(starts: Sequence[int], counts: Sequence[float | None], end: int) -> Bands:
@@ -137,7 +159,7 @@ def _bands(row: Row, prefix: str) -> Bands:
     total, *by_age, unknown = (row[f"{prefix}{n}"] for n in range(1, 27))
     bands = _merged(_STARTS, by_age, END_OF_LIFE)
     if total is None and not bands:
-        raise Refusal("The row has no counts. Fill them in.", field=f"{prefix}1")
+        raise Refusal("The row has no counts. Fill them in.", code="no_counts", field=f"{prefix}1")
     parts = sum(bands.values()) + (unknown or 0)
     rest = 0 if total is None else total - parts
     # Populations are rounded column by column.
@@ -145,9 +167,11 @@ def _bands(row: Row, prefix: str) -> Bands:
         rest = 0
     if rest < -1e-6:
         raise Refusal(
-            f"The ages sum to {number(parts)}, more than the total of {number(total)}. "
-            "Correct one of them.",
+            "The ages sum to {parts}, more than the total of {total}. Correct one of them.",
+            code="ages_exceed_total",
             field=f"{prefix}1",
+            parts=number(parts),
+            total=number(total),
         )
     bands[UNKNOWN_AGE] = bands.get(UNKNOWN_AGE, 0) + (unknown or 0) + max(round(rest, 6), 0)
     return bands

@@ -128,14 +128,20 @@ def _dimensions(header: Header) -> dict[str, list[str]]:
         key = heading_key(heading)
         if key.startswith(("mcd", "multiplecause")):
             raise Refusal(
-                f"{quoted(heading)} counts a death once for each cause on its certificate. "
-                "Export by underlying cause."
+                "{heading} counts a death once for each cause on its certificate. Export by "
+                "underlying cause.",
+                code="multiple_causes",
+                heading=quoted(heading),
             )
         role = next((role for role, name in _ROLES.items() if name.search(key)), "other")
         if f"{key}code" in keys or role in ("age", "sex", "year"):
             found[role].append(heading)
     if len(found["age"]) > 1:
-        raise Refusal(f"{header.name} is grouped by age twice. Export it with one kind of age.")
+        raise Refusal(
+            "{file} is grouped by age twice. Export it with one kind of age.",
+            code="grouped_by_age_twice",
+            file=header.name,
+        )
     return found
 
 
@@ -173,7 +179,11 @@ def read_deaths(header: Header, selection: Selection) -> Reading[DeathKey, float
         labels = tuple(row[name] for name in export.causes)
         try:
             if (first := first_rows.setdefault((group, labels), row)) is not row:
-                raise Refusal(f"This repeats row {first.number}, and is counted once.")
+                raise Refusal(
+                    "This repeats row {row}, and is counted once.",
+                    code="repeated_row",
+                    row=first.number,
+                )
             cause = _narrowest_cause(export, row)
         except Refusal as refusal:
             table.reject(row, "cause", refusal.message)
@@ -207,12 +217,18 @@ def read_population(header: Header, selection: Selection) -> Reading[PopulationK
     export = read_export(header, selection)
     table, year = export.table, _year_of_all_rows(export, selection)
     if export.by_infant_age:
-        raise Refusal("Beside infant ages WONDER gives births. Export ten-year age groups.")
+        raise Refusal(
+            "Beside infant ages WONDER gives births. Export ten-year age groups.",
+            code="births_for_population",
+        )
     if "year" not in table.present and not year:
         raise Question(
-            f"{table.name} sums the years {export.period or 'of its query'}. Give --year, the "
-            "same for its deaths and its population, to store them under that year.",
+            "{file} sums the years {period}. Give --year, the same for its deaths and its "
+            "population, to store them under that year.",
+            code="year_required",
             field="year",
+            file=table.name,
+            period=export.period or "of its query",
         )
     of_people = list(filter(_OF_PEOPLE.search, export.others))
     # Each cause repeats its group's population, which is counted once.
@@ -242,7 +258,9 @@ def _year_of_all_rows(export: Export, selection: Selection) -> int | None:
     if (only := export.only_year()) and selection.year in (None, only):
         return only
     if only:
-        raise Refusal(f"The export is of {only}. Leave out --year.", field="year")
+        raise Refusal(
+            "The export is of {year}. Leave out --year.", code="other_year", field="year", year=only
+        )
     stored = selection.year or "no year; give --year to have rates"
     period = export.period or "not stated"
     export.table.notes.append(f"The export's years ({period}) are stored together under {stored}.")
@@ -252,7 +270,7 @@ def _year_of_all_rows(export: Export, selection: Selection) -> int | None:
 def _narrowest_cause(export: Export, row: Row) -> str:
     causes = [_cause(row[name], row[f"{name} Code"] or "") for name in export.causes if row[name]]
     if export.causes and not causes and not export.is_total(row):
-        raise Refusal("The cause is empty. Fill it in.")
+        raise Refusal("The cause is empty. Fill it in.", code="empty_cause")
     return min(causes, key=lambda cause: parse_ranges(cause).width, default=ALL_CAUSES)
 
 
@@ -267,7 +285,11 @@ def _cause(label: str, code: str) -> str:
 
 
 def _no_codes(label: str) -> str:
-    raise Refusal(f"{quoted(label)} gives no ICD-10 codes. Add them in brackets after its name.")
+    raise Refusal(
+        "{label} gives no ICD-10 codes. Add them in brackets after its name.",
+        code="cause_without_codes",
+        label=quoted(label),
+    )
 
 
 def _described(row: Row) -> str:

@@ -33,7 +33,11 @@ class Command(commands.Command):
             **{name: options[name] for name in ("kind", "country", "iso3", "push")},
         )
         if order.format != order.extension:
-            raise Refusal(f"This export is a .{order.extension} file. End its name so.")
+            raise Refusal(
+                "This export is a .{extension} file. End its name so.",
+                code="wrong_extension",
+                extension=order.extension,
+            )
         try:
             # An export that fails must leave an earlier file of that name as it was.
             with TemporaryDirectory(dir=path.parent) as folder:
@@ -42,7 +46,12 @@ class Command(commands.Command):
                     notes = write_export(actor=None, order=order, to=file, progress=self._progress)
                 draft.replace(path)
         except OSError as error:
-            raise Refusal(f"Cannot write {path}: {error.strerror}. Choose another.") from None
+            raise Refusal(
+                "Cannot write {path}: {reason}. Choose another.",
+                code="cannot_write",
+                path=path,
+                reason=error.strerror,
+            ) from None
         for note in notes:
             self.tell(note)
         return {"file": str(path), "bytes": path.stat().st_size, "notes": notes}

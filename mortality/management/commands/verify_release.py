@@ -19,7 +19,7 @@ class Command(commands.Command):
         release = find_release(None, options["release"])
         verdict = verify(release)
         if not all(verdict.values()):
-            raise Refusal(verdict_text(verdict))
+            raise Refusal(verdict_text(verdict), code="release_not_verified")
         if warning := exposure_warning(release):
             self.tell(f"Warning: {warning}")
         return verdict
