@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from core.ages import parse_age
+from core.icd10.cause_lists import CATEGORIES
 from core.tables import NamedBytes
 from costing.engine.death_basis import DeathBasis, ages_in, for_source
 from costing.engine.uncertainty import full_result
 from costing.inputs.study_files import read_study
 from mortality.tabulation.area_tree import AreaTree, Place
-from mortality.tabulation.causes import CATEGORIES
 from mortality.tabulation.inputs import Cluster, TableInputs
 
 COMPLETENESS, UNCODED, ILL_DEFINED, UNKNOWN_AGE = 0.8, 0.15, 0.12, 0.03

@@ -3,13 +3,14 @@ from drf_spectacular.views import SpectacularAPIView
 
 from config.server.views import health
 from core.access import public
+from mortality import urls as mortality_urls
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", public(SpectacularAPIView.as_view()), name="schema"),
     path("", include("core.api_urls")),
     path("", include("va_field.api_urls")),
     path("", include("coding.api_urls")),
-    path("", include("mortality.api_urls")),
+    path("", include(mortality_urls.api_urlpatterns)),
     path("", include("costing.api_urls")),
 ]
 

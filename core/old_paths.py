@@ -33,6 +33,7 @@ MOVED = {
     "costing.engine.shortfalls": "costing.engine.coverage",
     "costing.engine.source_deaths": "costing.engine.death_basis",
     "costing.engine.uncertainty.arrays": "costing.engine.uncertainty.inputs",
+    "mortality.tabulation.causes": "core.icd10.cause_lists",
     "mortality.tabulation.completeness": "mortality.tabulation.denominators",
     "mortality.tabulation.coverage": "mortality.tabulation.caveats.coverage",
     "mortality.tabulation.extent": "mortality.tabulation.caveats.extent",

@@ -3,15 +3,12 @@ from typing import Any
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.generics import GenericAPIView
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from coding.algorithms.answers import LAYOUTS, QUESTIONNAIRES, export_answers
-from coding.algorithms.comparison import compare_algorithms
-from coding.algorithms.forms import DEFAULT_LIST
 from coding.algorithms.imports import import_algorithm_causes, parse_pairs
 from coding.algorithms.views import download
 from core.models import DEFAULT_SOURCE
@@ -19,7 +16,6 @@ from core.roles import Permission
 from core.sources import find_source
 from core.tables import NamedBytes
 from core.web.api import actor_of, can
-from mortality.cause_lists.registry import find_cause_list
 
 
 class FromSource(serializers.Serializer[Any]):
@@ -37,10 +33,6 @@ class AnswerQuerySerializer(FromSource):
     layout = serializers.ChoiceField(list(LAYOUTS))
 
 
-class AlgorithmQuerySerializer(FromSource):
-    causes = serializers.CharField(default=DEFAULT_LIST)
-
-
 class AlgorithmUploadSerializer(FromSource):
     file = serializers.FileField()
     algorithms = serializers.CharField(help_text="Such as InterVA-5=cause1,InSilicoVA=cause2.")
@@ -54,18 +46,6 @@ class AlgorithmImportSerializer(serializers.Serializer[Any]):
     updated = serializers.IntegerField()
     unchanged = serializers.IntegerField()
     rejected = serializers.ListField(child=serializers.CharField())
-
-
-class AlgorithmAccuracySerializer(serializers.Serializer[Any]):
-    algorithm = serializers.CharField()
-    age = serializers.CharField()
-    deaths = serializers.IntegerField()
-    causes = serializers.IntegerField(help_text="How many causes the physicians gave.")
-    concordance = serializers.FloatField()
-    chance_corrected_concordance = serializers.FloatField(allow_null=True)
-    csmf_accuracy = serializers.FloatField(allow_null=True)
-    left_out = serializers.IntegerField(help_text="The final cause has no row in the list.")
-    unplaced = serializers.IntegerField(help_text="The algorithm's cause has none.")
 
 
 class Answers(APIView):
@@ -95,18 +75,3 @@ class Causes(APIView):
             rename={"id": given["id_column"]} if given["id_column"] else None,
         )
         return Response({**imported.counts, "rejected": list(map(str, imported.table.rejected))})
-
-
-class Comparison(GenericAPIView[Any]):
-    permission_classes = [can(Permission.COORDINATE_CODING)]
-
-    @extend_schema(
-        parameters=[AlgorithmQuerySerializer], responses=AlgorithmAccuracySerializer(many=True)
-    )
-    def get(self, request: Request) -> Response:
-        """Each algorithm against the physicians' final causes in your areas, by age group."""
-        given = AlgorithmQuerySerializer.read(request.query_params)
-        rows: Any = compare_algorithms(
-            actor=actor_of(request), source=given["source"], causes=find_cause_list(given["causes"])
-        )
-        return self.get_paginated_response(self.paginate_queryset(rows))

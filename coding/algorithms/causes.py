@@ -7,9 +7,8 @@ from functools import cache
 from core.ages import Age
 from core.errors import Refusal, quoted
 from core.icd10.catalogue import current_titles, parse_known_code
+from core.icd10.cause_lists import SEVERAL, UNLISTED, CauseList, built_in_lists
 from core.tables.header import heading_key
-from mortality.cause_lists.built_in import built_in_lists
-from mortality.tabulation.causes import SEVERAL, UNLISTED, CauseList
 
 PREFIX = "VAs-"
 WHO_LISTS = ("who-va-2016", "who-va-2022")

@@ -10,15 +10,15 @@ from django.db.models import Case, Count, F, Value, When
 
 from coding.algorithms.accuracy import accuracy_of
 from coding.algorithms.causes import row_of
+from coding.algorithms.models import AlgorithmCause
 from coding.coordination.agreement import AGE_GROUPS, STILLBORN, UNGROUPED
 from coding.deciding import FINAL
 from coding.quality.blindness import withheld
 from core.access import in_scope, require
 from core.ages import END_OF_LIFE, Age
+from core.icd10.cause_lists import RESIDUAL_ROWS, CauseList
 from core.models import Source, User
 from core.roles import Permission
-from mortality.models import AlgorithmCause
-from mortality.tabulation.causes import RESIDUAL_ROWS, CauseList
 from va_field.models import is_counted
 
 ALL_AGES = "All ages"

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from coding.algorithms.causes import parse_cause
+from coding.algorithms.models import MAX_NAME_LENGTH, AlgorithmCause
 from coding.imports.rows import spellings_of
 from coding.quality.blindness import withheld
 from core.access import in_scope, require
@@ -22,8 +23,6 @@ from core.roles import Permission
 from core.tables import Column, Row, Table, cells, read_table
 from core.tables.header import heading_key
 from core.tables.sheets import File
-from mortality.models import AlgorithmCause
-from mortality.models.algorithms import MAX_NAME_LENGTH
 from va_field.models import Death
 
 BATCH = 400

@@ -1,34 +1,41 @@
-from functools import partial
 from typing import Any
 
+from django import forms
 from django.http import HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_http_methods
 
-from coding.algorithms.answers import AnswerFile, export_answers
-from coding.algorithms.comparison import compare_algorithms
-from coding.algorithms.forms import AnswersForm, CausesForm, ComparisonForm
-from coding.algorithms.imports import import_algorithm_causes
-from coding.coordination.scope import is_blinded
+from coding.algorithms.answers import LAYOUTS, QUESTIONNAIRES, AnswerFile, export_answers
+from coding.algorithms.imports import import_algorithm_causes, parse_pairs
+from coding.coordination.forms import SourceForm
 from core.access import SignedInRequest, requires
 from core.roles import Permission
 from core.tables import NamedBytes
-from core.web.figures import recent_figures
 from core.web.forms import refusals_shown_on
 from core.web.navigation import menu_of
 
 
-@requires(Permission.COORDINATE_CODING)
-@require_safe
-def comparison(request: SignedInRequest) -> HttpResponseBase:
-    form = ComparisonForm(request.GET)
-    context = {"form": form, "rows": [], "blinded": is_blinded(request.user)}
-    if form.is_valid():
-        compare = partial(compare_algorithms, actor=request.user, **form.cleaned_data)
-        figures = recent_figures(request, compare)
-        context |= {"figures": figures, "rows": figures.value}
-    return _coordination_page(request, "coding/algorithms/comparison.html", context)
+class CausesForm(SourceForm):
+    file = forms.FileField(help_text="A CSV file or workbook with one row a death.")
+    algorithms = forms.CharField(
+        help_text="Each name and its column, such as InterVA-5=cause1, InSilicoVA=cause2."
+    )
+    id_column = forms.CharField(required=False, help_text="Unless it is id, sid or instanceID.")
+    recode = forms.CharField(
+        label="Corrections", required=False, help_text="Causes to read as others, such as P63=P36."
+    )
+
+    def clean_algorithms(self) -> Any:
+        return parse_pairs(self.cleaned_data["algorithms"])
+
+    def clean_recode(self) -> Any:
+        return parse_pairs(self.cleaned_data["recode"])
+
+
+class AnswersForm(SourceForm):
+    questionnaire = forms.ChoiceField(choices=QUESTIONNAIRES)
+    layout = forms.ChoiceField(choices=LAYOUTS)
 
 
 @requires(Permission.COORDINATE_CODING)
@@ -46,7 +53,7 @@ def upload(request: SignedInRequest) -> HttpResponseBase:
                 **given,
             )
     context = {"form": form, "imported": imported}
-    return _coordination_page(request, "coding/algorithms/upload.html", context)
+    return coordination_page(request, "coding/algorithms/upload.html", context)
 
 
 @requires(Permission.EXPORT_RECORDS)
@@ -60,7 +67,7 @@ def answers(request: SignedInRequest) -> HttpResponseBase:
     return render(request, "coding/algorithms/answers.html", {"form": form}, status=status)
 
 
-def _coordination_page(
+def coordination_page(
     request: SignedInRequest, template: str, context: dict[str, Any]
 ) -> HttpResponseBase:
     """The address is under Mortality, but the page is one of Coordination's tabs."""

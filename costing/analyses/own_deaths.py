@@ -12,6 +12,7 @@ from django.db.models import Count, F, FilteredRelation, Q
 from coding.workflow.cases import with_final_causes
 from core.access import require, under
 from core.ages import NEWBORN
+from core.icd10.cause_lists import is_stillbirth_code
 from core.models import Area, User
 from core.roles import Permission
 from core.sources import find_source
@@ -19,7 +20,6 @@ from costing.engine.study import Record
 from costing.methods.method import Inputs
 from mortality.counts.deaths import visible_in
 from mortality.exports.records import coarse_age
-from mortality.tabulation.causes import is_stillbirth_code
 from va_field.models import Death
 
 _COLUMNS = ("sex", "age", "icd10", "smoking", "area_type", "alcohol", "education")

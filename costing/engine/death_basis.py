@@ -16,13 +16,13 @@ from typing import TYPE_CHECKING, Self
 
 from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal, quoted
+from core.icd10.cause_lists import CATEGORIES
 from core.sexes import UNKNOWN_SEX
 from costing.engine.cells import Cell, Ledger, cell_of, total_of
 from costing.engine.derived import derive
 from costing.engine.strata import AREA_TYPES, Reason, Stratum
 from costing.engine.study import NO, NONE, YES, Record, StudyInputs, StudyRefusal
 from mortality.tabulation.area_tree import AreaTree, Place
-from mortality.tabulation.causes import CATEGORIES
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.settings import FROM_FRACTIONS, PRORATABLE, TableSettings
 

@@ -3,9 +3,8 @@
 import re
 
 from core.errors import Refusal, quoted
-from mortality.cause_lists.built_in import built_in_lists
+from core.icd10.cause_lists import CauseList, built_in_lists
 from mortality.models import UploadedCauseList
-from mortality.tabulation.causes import CauseList
 
 
 def key_of(name: str) -> str:

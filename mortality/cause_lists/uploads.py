@@ -11,6 +11,7 @@ from core.access import require
 from core.ages import UNKNOWN_AGE, Age, parse_age
 from core.audit import audit
 from core.errors import Conflict, Refusal, listed, quoted
+from core.icd10.cause_lists import MAX_CAUSE_LENGTH, RESIDUAL_ROWS, CauseList, Entry
 from core.icd10.ranges import parse_ranges
 from core.models import User
 from core.roles import Permission
@@ -18,7 +19,6 @@ from core.tables import Column, Row, Table, read_table
 from core.tables.sheets import File
 from mortality.cause_lists.registry import built_in_named, key_of
 from mortality.models import UploadedCauseList
-from mortality.tabulation.causes import MAX_CAUSE_LENGTH, RESIDUAL_ROWS, CauseList, Entry
 
 MAX_ROWS = 3000
 MAX_AGE_GROUPS = 25

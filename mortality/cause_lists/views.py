@@ -6,13 +6,13 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
+from core.icd10.cause_lists import CauseList
 from core.roles import Permission
 from core.tables import NamedBytes
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from mortality.cause_lists.registry import cause_list_choices, find_cause_list
 from mortality.cause_lists.uploads import import_cause_list
-from mortality.tabulation.causes import CauseList
 
 
 class CauseListForm(forms.Form):

@@ -27,11 +27,11 @@ from django.utils import timezone
 from coding.workflow.cases import with_final_causes
 from core.access import in_scope, require
 from core.ages import END_OF_LIFE, NEWBORN
+from core.icd10.cause_lists import is_stillbirth_code
 from core.models import Area, Source, User
 from core.roles import Permission
 from mortality.models import DeathCount, SampledArea, SurveillancePeriod
 from mortality.tabulation.area_tree import AreaId, AreaTree, Place
-from mortality.tabulation.causes import is_stillbirth_code
 from mortality.tabulation.inputs import CELL_TYPES, Cluster, Months, Tally, Uninterviewed
 from mortality.tabulation.periods import Period, Surveillance, month_span
 from va_field.models import Death, Interview, InterviewState, RefusedInterview, is_counted

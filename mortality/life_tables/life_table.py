@@ -9,11 +9,11 @@ from typing import Any
 
 from core.ages import Age, parse_age
 from core.errors import Refusal, listed
+from core.icd10.cause_lists import UNCODED
 from core.sexes import FEMALE, MALE
 from mortality.life_tables import chiang as years_lost
 from mortality.life_tables.chiang import Band, Line, abridged_table, width_of
 from mortality.statistics.plausibility import life_expectancy_doubt, too_long, too_short
-from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.caveats.wording import TOO_FEW_PEOPLE, deaths_text
 from mortality.tabulation.result import MortalityTable, Row
 from mortality.tabulation.settings import TableSettings

@@ -1,4 +1,4 @@
-from mortality.models.algorithms import AlgorithmCause
+from coding.algorithms.models import AlgorithmCause
 from mortality.models.cause_lists import UploadedCauseList
 from mortality.models.counts import (
     Count,

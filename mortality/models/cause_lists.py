@@ -1,7 +1,7 @@
 from django.db import models
 
+from core.icd10.cause_lists import CauseList, Entry
 from core.models import User
-from mortality.tabulation.causes import CauseList, Entry
 
 
 class UploadedCauseList(models.Model):

@@ -7,10 +7,10 @@ from django.db.models import F, Q
 from django.db.models.functions import Coalesce
 
 from core.ages import Age
+from core.icd10.cause_lists import MAX_CAUSE_LENGTH
 from core.models import Area, Source
 from core.models.uploads import BaseUpload
 from core.sexes import SEX_CHOICES, SEXES
-from mortality.tabulation.causes import MAX_CAUSE_LENGTH
 
 # A unique constraint lets nulls repeat, and SQLite has no way to tell it otherwise.
 _AREA = Coalesce("area", 0, output_field=models.BigIntegerField())

@@ -12,10 +12,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
 from core.errors import Refusal
+from core.icd10.cause_lists import UNCODED
 from mortality.releases.complementary_suppression import Hiding, choose_hidden, is_small
 from mortality.releases.redaction import without_counts, without_figures
 from mortality.statistics.plausibility import CASES
-from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.result import MortalityTable, Row, Totals
 from mortality.tabulation.settings import FROM_FRACTIONS, TableSettings
 

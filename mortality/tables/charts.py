@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from core.charts import Chart, Point
 from core.errors import Refusal, listed
+from core.icd10.cause_lists import UNCODED
 from core.sexes import SEXES, UNKNOWN_SEX
 from mortality.statistics.standards import STANDARDS
-from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.result import MortalityTable, Row
 from mortality.tabulation.settings import TableSettings
 

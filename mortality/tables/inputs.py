@@ -10,6 +10,7 @@ from core.access import in_scope, require
 from core.ages import Age
 from core.areas.tree import find_area
 from core.errors import Refusal, quoted
+from core.icd10.cause_lists import STILLBIRTH_CODE, CauseList
 from core.models import Area, User
 from core.roles import Permission
 from core.sources import find_source
@@ -29,7 +30,6 @@ from mortality.counts.deaths import (
 from mortality.models import DeathCount, PopulationCount
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import age_edges
-from mortality.tabulation.causes import STILLBIRTH_CODE, CauseList
 from mortality.tabulation.inputs import (
     TableInputs,
     Tally,

@@ -11,12 +11,12 @@ import pandas as pd
 from core.ages import END_OF_LIFE, Age
 from core.errors import Refusal, quoted
 from core.icd10.catalogue import title_of
+from core.icd10.cause_lists import CATEGORIES, RESIDUAL_ROWS, UNCODED, Cause, CauseList
 from core.icd10.groups import ILL_DEFINED, is_ill_defined
 from core.icd10.ranges import parse_ranges
 from mortality.statistics.influence import Influence
 from mortality.statistics.intervals import Figures
 from mortality.tabulation.banding import FIRST_EDITION, age_edges
-from mortality.tabulation.causes import CATEGORIES, RESIDUAL_ROWS, UNCODED, Cause, CauseList
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.settings import TableSettings
 

@@ -6,9 +6,9 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from core.ages import Age
+from core.icd10.cause_lists import CauseList
 from mortality.tabulation.area_tree import AreaId, AreaTree, Place
 from mortality.tabulation.banding import EDITION, FIRST_EDITION
-from mortality.tabulation.causes import CauseList
 from mortality.tabulation.periods import Period
 from mortality.tabulation.person_years import PopulationCell
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from core.ages import Age
+from core.icd10.cause_lists import UNCODED
 from core.sexes import SEXES
 from mortality.statistics.intervals import Figures
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import band_label, band_of
-from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.deaths import Deaths, numbered
 from mortality.tabulation.settings import TableSettings
 

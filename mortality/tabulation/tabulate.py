@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from core.icd10.cause_lists import UNCODED
 from mortality.statistics.intervals import Estimate, Figures
 from mortality.tabulation.banding import band_label
-from mortality.tabulation.causes import UNCODED
 from mortality.tabulation.caveats.notes import (
     count_notes,
     design_notes,

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from core.ages import parse_age
+from core.icd10.cause_lists import CATEGORIES, CHAPTERS
 from mortality.statistics.intervals import RATE_BASE, weighted_count
 from mortality.tabulation.area_tree import AreaTree, Place
-from mortality.tabulation.causes import CATEGORIES, CHAPTERS
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.person_years import PopulationCell
 from mortality.tabulation.settings import TableSettings, parse_dimensions

@@ -14,13 +14,13 @@ from typing import NamedTuple
 from core.ages import END_OF_LIFE, OLDEST_YEARS, UNKNOWN_AGE, Age, parse_age
 from core.errors import Refusal, listed
 from core.icd10.catalogue import chapter_of, parse_known_code
+from core.icd10.cause_lists import MAX_CAUSE_LENGTH, UNCODED
 from core.icd10.ranges import category_of, parse_code, parse_ranges
 from core.models import Area
 from core.sexes import UNKNOWN_SEX, parse_sex
 from core.tables import Column, Row, Table, cells
 from mortality.imports.selection import Reading
 from mortality.tabulation.banding import band_label
-from mortality.tabulation.causes import MAX_CAUSE_LENGTH, UNCODED
 from mortality.tabulation.person_years import BOTH_SEXES
 
 

@@ -8,10 +8,10 @@ from math import isclose
 
 from core.ages import END_OF_LIFE, UNKNOWN_AGE, Age, days_in
 from core.errors import Refusal, quoted
+from core.icd10.cause_lists import built_in_lists
 from core.sexes import UNKNOWN_SEX, parse_sex
 from core.tables import Column, Row, Table, cells, read_table
 from core.tables.header import Header
-from mortality.cause_lists.built_in import built_in_lists
 from mortality.imports.layouts.nesting import ALL_CAUSES, Unnester
 from mortality.imports.layouts.plain import DeathKey, PopulationKey, parse_cause
 from mortality.imports.selection import Reading, RowFilter, Selection

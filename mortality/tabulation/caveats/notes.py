@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from core.ages import Age
 from core.errors import listed
+from core.icd10.cause_lists import CauseList
 from core.sexes import UNKNOWN_SEX
 from mortality.statistics.standards import STANDARDS
 from mortality.statistics.survey import Survey
 from mortality.tabulation.area_tree import AreaTree
 from mortality.tabulation.banding import band_label, band_of, fit_bands, starts_of
-from mortality.tabulation.causes import CauseList
 from mortality.tabulation.caveats.wording import deaths_text, number, plain
 from mortality.tabulation.inputs import Cluster
 from mortality.tabulation.result import Straddling, Totals

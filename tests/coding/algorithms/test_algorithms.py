@@ -12,14 +12,14 @@ from django.urls import reverse
 from coding.algorithms.accuracy import accuracy_of
 from coding.algorithms.causes import parse_cause, row_of
 from coding.algorithms.comparison import compare_algorithms
+from coding.algorithms.models import AlgorithmCause
 from coding.models import Case
 from core.accounts.people import grant_role
 from core.ages import UNKNOWN_AGE
 from core.errors import Refusal
+from core.icd10.cause_lists import built_in_lists
 from core.models import AuditEvent
 from core.sources import find_source
-from mortality.cause_lists.built_in import built_in_lists
-from mortality.models import AlgorithmCause
 from tests.factories import make_area, make_report, make_user
 from va_field.models import Death, Interview, Report
 

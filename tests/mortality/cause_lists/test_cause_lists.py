@@ -9,13 +9,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from core.ages import parse_age
 from core.errors import Conflict, Refusal
 from core.icd10.catalogue import current_titles
+from core.icd10.cause_lists import CauseList, built_in_lists
 from core.icd10.ranges import parse_ranges
 from core.tables import NamedBytes
-from mortality.cause_lists.built_in import built_in_lists
 from mortality.cause_lists.registry import find_cause_list
 from mortality.cause_lists.uploads import import_cause_list
 from mortality.models import UploadedCauseList
-from mortality.tabulation.causes import CauseList
 from tests.factories import make_area, make_user
 
 HEART = "cause,icd10,age\nCirculatory,I00-I99,\nIHD,I20-I25,\nEarly stroke,I60-I69,0-69\n"

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from core.errors import Refusal
+from core.icd10.cause_lists import CATEGORIES, UNCODED
 from mortality.releases.complementary_suppression import choose_hidden
 from mortality.releases.redaction import without_figures
 from mortality.releases.suppression import public_table, suppress
 from mortality.tabulation.area_tree import AreaTree, Place
-from mortality.tabulation.causes import CATEGORIES, UNCODED
 from mortality.tabulation.inputs import Cluster, TableInputs
 from mortality.tabulation.settings import TableSettings, parse_dimensions
 from mortality.tabulation.tabulate import tabulate

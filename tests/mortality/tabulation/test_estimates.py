@@ -8,9 +8,9 @@ from scipy.stats import binomtest, t
 
 from core.ages import Age
 from core.errors import Refusal
+from core.icd10.cause_lists import CauseList, Entry
 from mortality.statistics.intervals import crude_rate
 from mortality.tabulation.area_tree import AreaTree, Place
-from mortality.tabulation.causes import CauseList, Entry
 from mortality.tabulation.inputs import Cluster
 from mortality.tabulation.settings import DIMENSIONS, PRORATABLE, TableSettings
 from tests.mortality.cells import (

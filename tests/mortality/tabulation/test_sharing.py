@@ -13,10 +13,10 @@ from scipy import sparse
 from scipy.stats import binomtest, gamma, t
 
 from core.ages import parse_age
+from core.icd10.cause_lists import CHAPTERS, CauseList, Entry
 from mortality.releases.comparison import same_figures
 from mortality.statistics import influence
 from mortality.tabulation.banding import EDITION
-from mortality.tabulation.causes import CHAPTERS, CauseList, Entry
 from mortality.tabulation.estimated_deaths import EstimatedDeaths
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.result import MortalityTable

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.icd10.cause_lists import CATEGORIES
 from mortality.tabulation.area_tree import AreaTree, Place
-from mortality.tabulation.causes import CATEGORIES
 from mortality.tabulation.caveats.extent import Extent
 from mortality.tabulation.inputs import Cluster, Months, TableInputs
 from mortality.tabulation.selection import part_year, selection_notes

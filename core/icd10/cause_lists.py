@@ -1,16 +1,47 @@
-"""Cause lists. Each gives every code, or range of codes, exactly one row."""
+"""Cause lists, each of which gives every code, or range of codes, exactly one row.
 
+docs/reference/cause-lists.md says where a published list departs from its source.
+"""
+
+import csv
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from core.ages import END_OF_LIFE, UNKNOWN_AGE, Age
+from core.ages import END_OF_LIFE, UNKNOWN_AGE, Age, parse_age
 from core.icd10.catalogue import chapter_of, title_of
 from core.icd10.ranges import CodeRanges, category_of, parse_ranges
 
 STILLBIRTH_CODE = "P95"
 MAX_CAUSE_LENGTH = 200
+_ICD10 = (
+    "World Health Organization. International Statistical Classification of Diseases and "
+    "Related Health Problems, 10th revision, 2019."
+)
+_PUBLISHED = {
+    "who-va-2016": (
+        "WHO verbal autopsy causes, 2016",
+        "World Health Organization. Verbal autopsy standards: the 2016 WHO verbal autopsy "
+        "instrument. Cause of death list with corresponding ICD-10 codes.",
+    ),
+    "who-va-2022": (
+        "WHO verbal autopsy causes, 2022",
+        "World Health Organization. Verbal autopsy standards: the 2022 WHO verbal autopsy "
+        "instrument. Cause of death list with corresponding ICD-10 codes.",
+    ),
+    "cghr10": (
+        "CGHR-10, by age group",
+        "Centre for Global Health Research, Toronto. CGHR-10 cause groups, version 1. "
+        "github.com/cghr-toronto/icd (MIT licence).",
+    ),
+    "who-list1": (
+        "WHO Mortality List 1",
+        "World Health Organization. ICD-10, volume 1: Mortality tabulation list 1, "
+        "as numbered in the WHO Mortality Database.",
+    ),
+}
 
 
 class Cause(NamedTuple):
@@ -95,6 +126,10 @@ class CauseList:
         ]
 
 
+CATEGORIES = CauseList("icd10", "ICD-10 categories", _ICD10)
+CHAPTERS = CauseList("chapter", "ICD-10 chapters", _ICD10)
+
+
 class _AgeGroup:
     def __init__(self, entries: list[Entry], causes: Mapping[str, Cause]) -> None:
         self.ranges = [(part, causes[each.cause]) for each in entries for part in each.ranges]
@@ -114,6 +149,22 @@ class _AgeGroup:
         # Lists skip the numbers that ICD-10 leaves unused, and reported ranges run across them.
         owners = {self.owners.get(at, UNLISTED) for at in codes.places if _in_use(at // 10)}
         return owners.pop() if len(owners) == 1 else SEVERAL
+
+
+@cache
+def built_in_lists() -> dict[str, CauseList]:
+    published = [CauseList(name, *about, _entries(name)) for name, about in _PUBLISHED.items()]
+    return {each.name: each for each in (CATEGORIES, CHAPTERS, *published)}
+
+
+def _entries(name: str) -> tuple[Entry, ...]:
+    with (Path(__file__).parent / "lists" / f"{name}.csv").open(encoding="utf-8") as file:
+        return tuple(map(_entry, csv.DictReader(file)))
+
+
+def _entry(row: dict[str, str]) -> Entry:
+    age = parse_age(row.get("age", ""))
+    return Entry(row["cause"], row["title"], row["icd10"], age.start, age.end, row.get("bare", ""))
 
 
 @lru_cache(maxsize=16384)
@@ -137,11 +188,3 @@ def _chapter(icd10: str) -> Cause:
     if not parse_ranges(icd10).within(parse_ranges(chapter.ranges)):
         return SEVERAL_CHAPTERS
     return Cause(chapter.ranges, chapter.numeral, chapter.title)
-
-
-_ICD10 = (
-    "World Health Organization. International Statistical Classification of Diseases and "
-    "Related Health Problems, 10th revision, 2019."
-)
-CATEGORIES = CauseList("icd10", "ICD-10 categories", _ICD10)
-CHAPTERS = CauseList("chapter", "ICD-10 chapters", _ICD10)

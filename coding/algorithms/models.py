@@ -13,6 +13,8 @@ class AlgorithmCause(models.Model):
     cause = models.CharField(max_length=9, help_text="An ICD-10 code, or a number like VAs-01.05.")
 
     class Meta:
+        # Stored databases and backups know it by this app, whose migrations hold its table.
+        app_label = "mortality"
         constraints = [
             models.UniqueConstraint(fields=["death", "algorithm"], name="one_cause_an_algorithm")
         ]
