@@ -10,12 +10,12 @@ from rest_framework.views import APIView
 
 from coding.algorithms.answers import LAYOUTS, QUESTIONNAIRES, export_answers
 from coding.algorithms.imports import import_algorithm_causes, parse_pairs
-from coding.algorithms.views import download
 from core.models import DEFAULT_SOURCE
 from core.roles import Permission
 from core.sources import find_source
 from core.tables import NamedBytes
-from core.web.api import actor_of, can
+from core.web.api import ServesFile, actor_of, can
+from core.web.downloads import CSV, file_download
 
 
 class FromSource(serializers.Serializer[Any]):
@@ -48,14 +48,15 @@ class AlgorithmImportSerializer(serializers.Serializer[Any]):
     rejected = serializers.ListField(child=serializers.CharField())
 
 
-class Answers(APIView):
+class Answers(ServesFile, APIView):
     permission_classes = [can(Permission.EXPORT_RECORDS)]
 
     @extend_schema(parameters=[AnswerQuerySerializer], responses={(200, "text/csv"): str})
     def get(self, request: Request) -> HttpResponseBase:
         """WHO-form answers for openVA or SmartVA-Analyze. Each download is audited."""
         given = AnswerQuerySerializer.read(request.query_params)
-        return download(export_answers(actor=actor_of(request), **given))
+        file = export_answers(actor=actor_of(request), **given)
+        return file_download(file.name, file.lines, CSV)
 
 
 class Causes(APIView):

@@ -1,17 +1,17 @@
 from typing import Any
 
 from django import forms
-from django.http import HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods
 
-from coding.algorithms.answers import LAYOUTS, QUESTIONNAIRES, AnswerFile, export_answers
+from coding.algorithms.answers import LAYOUTS, QUESTIONNAIRES, export_answers
 from coding.algorithms.imports import import_algorithm_causes, parse_pairs
 from coding.coordination.forms import SourceForm
 from core.access import SignedInRequest, requires
 from core.roles import Permission
 from core.tables import NamedBytes
+from core.web.downloads import CSV, file_download
 from core.web.forms import refusals_shown_on
 from core.web.navigation import menu_of
 
@@ -62,7 +62,8 @@ def answers(request: SignedInRequest) -> HttpResponseBase:
     form = AnswersForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
-            return download(export_answers(actor=request.user, **form.cleaned_data))
+            file = export_answers(actor=request.user, **form.cleaned_data)
+            return file_download(file.name, file.lines, CSV)
     status = 400 if form.errors else 200
     return render(request, "coding/algorithms/answers.html", {"form": form}, status=status)
 
@@ -74,11 +75,3 @@ def coordination_page(
     (current,) = (item for item in menu_of(request.user) if item.url_name == "coding:overview")
     status = 400 if context["form"].errors else 200
     return render(request, template, context | {"menu_current": current}, status=status)
-
-
-def download(file: AnswerFile) -> StreamingHttpResponse:
-    return StreamingHttpResponse(
-        file.lines,
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": content_disposition_header(True, file.name)},
-    )

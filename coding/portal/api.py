@@ -1,6 +1,5 @@
 """The physician's reviews."""
 
-from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -23,7 +22,7 @@ from coding.workflow.reviews import NeedsConfirmation, save_draft, send_message,
 from core.errors import Refusal
 from core.icd10.search import look_up
 from core.roles import Permission
-from core.web.api import actor_of, can, validated
+from core.web.api import ServesFile, actor_of, can, validated
 
 PHYSICIANS = [can(Permission.CODE_DEATHS)]
 COORDINATORS = [can(Permission.COORDINATE_CODING)]
@@ -110,17 +109,13 @@ class Draft(APIView):
         return Response(status=204)
 
 
-class Media(APIView):
+class Media(ServesFile, APIView):
     permission_classes = PHYSICIANS
 
     @extend_schema(responses={(200, "*/*"): bytes, 409: CONFLICT})
     def get(self, request: Request, review_id: UUID, sha256: str) -> HttpResponseBase:
         """A recording or document of your review's report. Reading is audited."""
         return serve_media(request, actor=actor_of(request), review_id=review_id, sha256=sha256)
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A player asks for audio/*, which no renderer offers.
-        return super().perform_content_negotiation(request, force=True)
 
 
 class CannotCode(APIView):

@@ -138,3 +138,11 @@ def validated(serializer_class: type[Serializer[Any]], data: Any) -> dict[str, A
     serializer = serializer_class(data=data)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
+
+
+class ServesFile:
+    """For a view that answers with a file. It goes before `APIView` among the bases."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client that accepts only the file's type must not be refused for want of a renderer.
+        return super().perform_content_negotiation(request, force=True)  # type: ignore[misc]

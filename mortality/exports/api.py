@@ -1,4 +1,3 @@
-from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponseBase
@@ -12,7 +11,7 @@ from rest_framework.views import APIView
 from core.errors import Refusal, listed, quoted
 from core.roles import Permission
 from core.tables import NamedBytes
-from core.web.api import actor_of, can
+from core.web.api import ServesFile, actor_of, can
 from mortality.exports.actions import download_export, find_export, start_export
 from mortality.exports.dhis2 import read_mapping
 from mortality.exports.forms import MAX_MAPPING_BYTES
@@ -81,14 +80,10 @@ class OneExport(APIView):
         return Response(ExportSerializer(find_export(actor_of(request), id)).data)
 
 
-class ExportFile(APIView):
+class ExportFile(ServesFile, APIView):
     permission_classes = [can(Permission.VIEW_TABLES)]
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, id: UUID) -> HttpResponseBase:
         """The finished file; 409 until there is one."""
         return download_export(actor=actor_of(request), pk=id)
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client that accepts only the file's type must not be refused for want of a renderer.
-        return super().perform_content_negotiation(request, force=True)

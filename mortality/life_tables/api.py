@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from core.roles import Permission
-from core.web.api import actor_of, can
+from core.web.api import ServesFile, actor_of, can
 from mortality.life_tables.life_table import AGAINST, WHO, LifeTable
 from mortality.life_tables.tables import life_table, part_download
 from mortality.tables.api import TableQuerySerializer
@@ -64,17 +64,13 @@ class LifeTableView(APIView):
         return Response(_table_for(request).as_json())
 
 
-class LifeTableCsv(APIView):
+class LifeTableCsv(ServesFile, APIView):
     permission_classes = [can(Permission.VIEW_TABLES)]
 
     @extend_schema(parameters=_PARAMETERS, responses={(200, "text/csv"): str})
     def get(self, request: Request, part: str) -> HttpResponseBase:
         """The life table, or the years of life lost, as CSV."""
         return part_download(_table_for(request), part)
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client that accepts only text/csv must not be refused for want of a renderer.
-        return super().perform_content_negotiation(request, force=True)
 
 
 def _table_for(request: Request) -> LifeTable:

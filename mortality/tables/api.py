@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from core.roles import Permission
-from core.web.api import actor_of, can
+from core.web.api import ServesFile, actor_of, can
 from mortality.tables.files import table_download
 from mortality.tables.inputs import mortality_table
 from mortality.tabulation.result import MortalityTable
@@ -110,17 +110,13 @@ class Table(APIView):
         return Response(_table_for(request).as_json())
 
 
-class TableCsv(APIView):
+class TableCsv(ServesFile, APIView):
     permission_classes = [can(Permission.VIEW_TABLES)]
 
     @extend_schema(parameters=[TableQuerySerializer], responses={(200, "text/csv"): str})
     def get(self, request: Request) -> HttpResponseBase:
         """The same table's rows as CSV."""
         return table_download(_table_for(request))
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client that accepts only text/csv must not be refused for want of a renderer.
-        return super().perform_content_negotiation(request, force=True)
 
 
 def _table_for(request: Request) -> MortalityTable:

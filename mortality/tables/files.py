@@ -4,8 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 
-from django.http import StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.http import HttpResponseBase
 from django.utils.text import slugify
 
 from core.errors import Refusal, quoted
@@ -19,10 +18,11 @@ from core.tables.workbook_writer import (
     workbook_bytes,
 )
 from core.tables.writer import csv_lines
+from core.web.downloads import CSV, file_download
 from mortality.tabulation.formats import caption
 from mortality.tabulation.result import MortalityTable
 
-CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "xlsx": XLSX, "json": "application/json"}
+CONTENT_TYPES = {"csv": CSV, "xlsx": XLSX, "json": "application/json"}
 _TITLES = {
     "area": "Area code",
     "area_name": "Area",
@@ -112,13 +112,9 @@ def _methods(table: MortalityTable) -> Worksheet:
 
 def table_download(
     table: MortalityTable, format: str = "csv", *, name: str = ""
-) -> StreamingHttpResponse:
+) -> HttpResponseBase:
     """The table as "csv", "xlsx" or "json". The file is named for its settings, or for `name`."""
     settings = table.settings
     words = ["deaths", settings.source, settings.area, settings.year, *settings.by]
     stem = slugify(name) or slugify(" ".join(str(word) for word in words if word))
-    return StreamingHttpResponse(
-        table_file(table, format),
-        content_type=CONTENT_TYPES[format],
-        headers={"Content-Disposition": content_disposition_header(True, f"{stem}.{format}")},
-    )
+    return file_download(f"{stem}.{format}", table_file(table, format), CONTENT_TYPES[format])

@@ -3,9 +3,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 from django_htmx.http import push_url
@@ -18,7 +17,7 @@ from core.icd10.catalogue import title_of
 from core.models import User
 from core.roles import Permission
 from core.sources import find_source
-from core.web.downloads import csv_download
+from core.web.downloads import csv_download, file_download
 from core.web.figures import Figures, current_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
@@ -114,11 +113,7 @@ def chart_download(request: SignedInRequest, topic: str, extension: str) -> Http
         header = [TOPICS[topic].dimension, "series", "measure", "value", "lower", "upper"]
         rows = ([at, series, chart.value_label, *point] for at, series, point in figure.points())
         return csv_download(name, *with_notes(header, rows, chart.notes))
-    return HttpResponse(
-        draw(chart, extension),
-        content_type=CONTENT_TYPES[extension],
-        headers={"Content-Disposition": content_disposition_header(True, name)},
-    )
+    return file_download(name, draw(chart, extension), CONTENT_TYPES[extension])
 
 
 def _figure(request: SignedInRequest, name: str) -> Figure:

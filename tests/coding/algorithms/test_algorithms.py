@@ -192,7 +192,9 @@ def test_the_export_keeps_findings_and_blanks_what_identifies(year, api_of, comm
     address = f"{API}answers.csv?questionnaire={form}&layout=openva"
     assert api_of(make_user("analyst")).get(address).status_code == 403
     assert api_of(make_user("researcher", make_area())).get(address).status_code == 400
-    text = b"".join(api_of(make_user("researcher")).get(address).streaming_content).decode()
+    sent = api_of(make_user("researcher")).get(address, headers={"Accept": "text/csv"})
+    assert sent["Content-Disposition"] == f'attachment; filename="field-{form}-openva.csv"'
+    text = b"".join(sent.streaming_content).decode()
     (row,) = csv.DictReader(text.splitlines())
     assert {name: value for name, value in row.items() if value} == {
         "meta-instanceID": death,
