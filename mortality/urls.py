@@ -11,7 +11,7 @@ from mortality.exports import api as export_api
 from mortality.exports import views as export_views
 from mortality.life_tables import api as life_table_api
 from mortality.life_tables import views as life_table_views
-from mortality.life_tables.tables import LIFE_TABLE, PARTS, YEARS_LOST
+from mortality.life_tables.life_table import LIFE_TABLE, PARTS, YEARS_LOST
 from mortality.quality import algorithms
 from mortality.quality import api as quality_api
 from mortality.quality import views as quality_views

@@ -160,7 +160,7 @@ def _under(areas: list[Area] | None, inputs: TableInputs) -> TableInputs:
 
 
 def _with_life_expectancy(actor: User | None, inputs: StudyInputs) -> StudyInputs:
-    from mortality.life_tables.tables import life_expectancies_with_notes
+    from mortality.life_tables.inputs import life_expectancies_with_notes
 
     name, year = inputs.settings.life_expectancy_source, inputs.settings.year
     if not name:

@@ -9,8 +9,9 @@ from rest_framework.views import APIView
 
 from core.roles import Permission
 from core.web.api import ServesFile, actor_of, can
+from mortality.life_tables.inputs import life_table
 from mortality.life_tables.life_table import AGAINST, WHO, LifeTable
-from mortality.life_tables.tables import life_table, part_download
+from mortality.life_tables.views import part_download
 from mortality.tables.api import TableQuerySerializer
 from mortality.tabulation.settings import TableSettings
 

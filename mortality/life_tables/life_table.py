@@ -1,7 +1,7 @@
 """From a table's own rates to life tables and years of life lost. Nothing here imports Django."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import dropwhile
 from math import log
@@ -9,9 +9,8 @@ from typing import Any
 
 from core.ages import Age, parse_age
 from core.errors import Refusal, listed
-from core.icd10.cause_lists import UNCODED
 from core.sexes import FEMALE, MALE
-from mortality.life_tables import chiang as years_lost
+from mortality.life_tables import years_lost
 from mortality.life_tables.chiang import Band, Line, abridged_table, width_of
 from mortality.statistics.plausibility import life_expectancy_doubt, too_long, too_short
 from mortality.tabulation.caveats.wording import TOO_FEW_PEOPLE, deaths_text
@@ -22,7 +21,7 @@ BOTH = "both"
 WHO, OWN = "who", "own"
 AGAINST = {WHO: "WHO's standard life expectancy", OWN: "this table's life expectancy"}
 COLUMNS = ("sex", "age", "deaths", "population", *Line._fields[1:])
-LOST_COLUMNS = ("cause", "cause_title", "deaths", "years_lost", "share", "years_per_death")
+PARTS = LIFE_TABLE, YEARS_LOST = ("life-table", "years-lost")
 PER = 100_000
 
 Tabulate = Callable[[TableSettings], MortalityTable]
@@ -44,6 +43,12 @@ class LifeTable:
     def as_json(self) -> dict[str, Any]:
         shown = {name: value for name, value in vars(self).items() if name != "rate_notes"}
         return {**shown, "settings": self.settings.as_query()}
+
+    def grid(self, part: str) -> tuple[Sequence[str], list[list[object]]]:
+        columns, rows = (
+            (COLUMNS, self.rows) if part == LIFE_TABLE else (years_lost.COLUMNS, self.years_lost)
+        )
+        return columns, [[row[column] for column in columns] for row in rows]
 
     def require_rows(self) -> None:
         """An empty file would not say why it is empty."""
@@ -133,11 +138,6 @@ def _splits(table: MortalityTable) -> list[tuple[list[str], tuple[str, ...]]]:
     return [([BOTH], ("age",)), ([MALE, FEMALE], ("sex", "age"))]
 
 
-def _estimated_deaths(row: Row) -> float:
-    """Weighted, and divided by completeness, where the settings ask for either."""
-    return row.get("adjusted_deaths") or row.get("weighted_deaths") or row["deaths"]
-
-
 def _rows_of(table: MortalityTable, sex: str) -> dict[str, Row]:
     return {row["age"]: row for row in table.rows if row.get("sex", BOTH) == sex}
 
@@ -198,24 +198,7 @@ def _years_lost(
             return own.get(sex if sex in (MALE, FEMALE) else BOTH, {}).get(age)
         return years_lost.against_standard(age) if age.known else None
 
-    deaths: dict[tuple[str, str], float] = defaultdict(float)
-    years: dict[tuple[str, str], float] = defaultdict(float)
-    left_out = 0.0
-    for row in table.rows:
-        loss = loss_at(row["sex"], parse_age(row["age"]))
-        if loss is None:
-            left_out += row["deaths"]
-        elif row["deaths"]:
-            cause, count = (row["cause"], row["cause_title"]), _estimated_deaths(row)
-            deaths[cause] += count
-            years[cause] += count * loss
-    coded = sum(lost for (name, _), lost in years.items() if name != UNCODED.name)
-    rows = []
-    for cause in sorted(years, key=lambda each: (each[0] == UNCODED.name, -years[each])):
-        share = None if cause[0] == UNCODED.name else years[cause] / coded
-        figures = deaths[cause], years[cause], share, years[cause] / deaths[cause]
-        rows.append(dict(zip(LOST_COLUMNS, (*cause, *figures), strict=True)))
-    return rows, left_out
+    return years_lost.by_cause(table, loss_at)
 
 
 def _methods(settings: TableSettings, against: str) -> Iterator[str]:

@@ -10,11 +10,13 @@ from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.models import User
 from core.roles import Permission
+from core.web.downloads import csv_download
 from core.web.figures import current_figures
 from core.web.pagination import page_of
 from mortality.cause_lists.registry import cause_list_choices
-from mortality.life_tables.life_table import OWN, WHO
-from mortality.life_tables.tables import life_table, part_download
+from mortality.life_tables.inputs import life_table
+from mortality.life_tables.life_table import LIFE_TABLE, OWN, WHO, LifeTable
+from mortality.tables.files import with_notes
 from mortality.tables.selection import EstimateForm, portal_settings
 
 TEMPLATE = "mortality/life_tables/page.html"
@@ -61,3 +63,10 @@ def life_table_page(request: SignedInRequest, part: str | None = None) -> HttpRe
     if table := figures.value:
         context |= {"table": table, "page": page_of(request, table.years_lost, CAUSES_A_PAGE)}
     return render(request, TEMPLATE, {**context, "figures": figures})
+
+
+def part_download(table: LifeTable, part: str) -> HttpResponseBase:
+    if part == LIFE_TABLE:
+        table.require_rows()
+    notes = [*table.problems, *table.notes]
+    return csv_download(f"{part}.csv", *with_notes(*table.grid(part), notes))

@@ -1,9 +1,5 @@
-"""Finds releases within an actor's areas, and thaws what they hold.
+"""Finds releases within an actor's areas, and packs and unpacks what they hold."""
 
-How a release's documents are stored and summed.
-"""
-
-import hashlib
 import json
 import zlib
 from typing import TYPE_CHECKING, Any
@@ -22,26 +18,16 @@ from mortality.tabulation.result import MortalityTable
 if TYPE_CHECKING:
     from mortality.tabulation.inputs import TableInputs
 
-Packed = bytes | memoryview
+# The key under which a stored public table names the rules that suppressed it.
+RULES = "rules"
 
 
 def pack(document: Any) -> bytes:
     return zlib.compress(json.dumps(document, separators=(",", ":"), allow_nan=False).encode())
 
 
-def unpack(packed: Packed) -> Any:
+def unpack(packed: bytes | memoryview) -> Any:
     return json.loads(zlib.decompress(packed))
-
-
-def checksum_of(salt: str, citation: str, inputs: Packed, table: Packed) -> str:
-    digest = hashlib.sha256()
-    for part in (salt.encode(), citation.encode(), inputs, table):
-        digest.update(hashlib.sha256(part).digest())
-    return digest.hexdigest()
-
-
-# The key under which a stored public table names the rules that suppressed it.
-RULES = "rules"
 
 
 def releases_visible_to(

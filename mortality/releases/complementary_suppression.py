@@ -1,4 +1,4 @@
-"""Chooses the counts to hide, so that no published sum gives one of them back.
+"""Chooses the counts to suppress, so that no published sum gives one of them back.
 
 The counts fall into groups. A group's sum is known wherever one of its fractions is shown, and
 the total gives the joint sum of all the other groups. Each of these sums must hide either
@@ -12,7 +12,7 @@ Counts = Mapping[int, float]
 
 
 @dataclass
-class Hiding:
+class SuppressedCells:
     """Counts are known by their row's number. To a reader, those hidden sum to `at_most`."""
 
     counts: set[int] = field(default_factory=set)
@@ -25,31 +25,33 @@ def is_small(count: float, threshold: int) -> bool:
     return 0 < count < threshold
 
 
-def choose_hidden(groups: Iterable[Counts], threshold: int) -> Hiding:
-    hiding = Hiding()
+def choose_suppressed(groups: Iterable[Counts], threshold: int) -> SuppressedCells:
+    suppressed = SuppressedCells()
     pool: list[float] = []
     for group in groups:
-        hidden = _cover(group, threshold)
-        hiding.counts |= hidden
+        hidden = _with_complement(group, threshold)
+        suppressed.counts |= hidden
         if any(count and row not in hidden for row, count in group.items()):
-            hiding.at_most += sum(group[row] for row in hidden)
+            suppressed.at_most += sum(group[row] for row in hidden)
         else:
-            hiding.fractions |= set(group)
+            suppressed.fractions |= set(group)
             pool += [group[row] for row in hidden]
-    # Cover from another group would be known to be large, and so could tell what it covers.
-    hiding.total = not _is_safe(pool, threshold)
-    hiding.at_most += len(pool) * (threshold - 1) if hiding.total else sum(pool)
-    return hiding
+    # A complement from another group would be known to be large, and could tell the rest.
+    suppressed.total = not _is_safe(pool, threshold)
+    suppressed.at_most += len(pool) * (threshold - 1) if suppressed.total else sum(pool)
+    return suppressed
 
 
-def _cover(counts: Counts, threshold: int) -> set[int]:
-    """The small counts, and the next smallest too if their sum is not safe to know."""
+def _with_complement(counts: Counts, threshold: int) -> set[int]:
+    """The small (primary) counts, and the next smallest too if their sum is not safe to know."""
     small = [count for count in counts.values() if is_small(count, threshold)]
     larger = [count for count in counts.values() if count >= threshold]
-    # Equal counts go together, or the order of the rows would tell which is the cover.
-    cover = None if _is_safe(small, threshold) else min(larger, default=None)
-    # A zero is no cover: a reader knows that a hidden row holds a death.
-    return {row for row, count in counts.items() if is_small(count, threshold) or count == cover}
+    # Equal counts go together, or the order of the rows would tell which is the complement.
+    complementary = None if _is_safe(small, threshold) else min(larger, default=None)
+    # A zero is no complement: a reader knows that a hidden row holds a death.
+    return {
+        row for row, count in counts.items() if is_small(count, threshold) or count == complementary
+    }
 
 
 def _is_safe(hidden: Sequence[float], threshold: int) -> bool:

@@ -1,14 +1,9 @@
 """Releases and comparisons in the words and figures of a page or a terminal."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
-from django.http import Http404, HttpResponseBase
-
-from mortality.models import Release
 from mortality.releases.comparison import Comparison
-from mortality.tables.files import table_download
 from mortality.tabulation import formats
 from mortality.tabulation.result import MortalityTable, Row
 from mortality.tabulation.settings import DIMENSIONS
@@ -53,15 +48,3 @@ def _text(value: object) -> str:
     if isinstance(value, list):
         value = ", ".join(value) or None
     return formats.MISSING if value is None else str(value)
-
-
-FORMATS = {"csv": "CSV", "xlsx": "Workbook", "json": "JSON"}
-
-
-def release_download(release: Release, table: MortalityTable, kind: str) -> HttpResponseBase:
-    """The full or the public table, with the citation among its methods."""
-    if kind not in FORMATS:
-        raise Http404(f"Choose from {', '.join(FORMATS)}.")
-    cited = [f"Cite as: {release.citation}", f"Checksum (SHA-256): {release.checksum}."]
-    table = replace(table, methods=[*table.methods, *cited])
-    return table_download(table, kind, name=f"{release.name[:60]} {release.pk.hex[:8]}")

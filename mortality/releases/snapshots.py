@@ -1,5 +1,6 @@
 """Makes a release, and checks one against its checksum and its own inputs."""
 
+import hashlib
 import secrets
 import zlib
 from datetime import timedelta
@@ -15,7 +16,7 @@ from core.models import Programme, User
 from core.roles import Permission
 from core.sources import find_source
 from mortality.models.releases import MAX_NAME_LENGTH, Release
-from mortality.releases.archive import checksum_of, inputs_of, pack, table_of
+from mortality.releases.archive import inputs_of, pack, table_of
 from mortality.releases.comparison import same_figures
 from mortality.tables.inputs import gather
 from mortality.tabulation.settings import TableSettings
@@ -129,4 +130,8 @@ def verdict_text(verdict: Verdict) -> str:
 
 
 def _checksum(release: Release) -> str:
-    return checksum_of(release.salt, release.citation, release.frozen_inputs, release.frozen_table)
+    texts = release.salt.encode(), release.citation.encode()
+    digest = hashlib.sha256()
+    for part in (*texts, release.frozen_inputs, release.frozen_table):
+        digest.update(hashlib.sha256(part).digest())
+    return digest.hexdigest()

@@ -2,7 +2,7 @@
 
 The reader is taken to know the weights, the population and this method. Such a reader can solve
 one weighted sum for several whole numbers, so nothing shown may rest on hidden rows, except on
-the plain sums that `hiding` makes safe.
+the plain sums that complementary suppression makes safe.
 """
 
 import re
@@ -13,7 +13,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 from core.errors import Refusal
 from core.icd10.cause_lists import UNCODED
-from mortality.releases.complementary_suppression import Hiding, choose_hidden, is_small
+from mortality.releases.complementary_suppression import (
+    SuppressedCells,
+    choose_suppressed,
+    is_small,
+)
 from mortality.releases.redaction import without_counts, without_figures
 from mortality.statistics.plausibility import CASES
 from mortality.tabulation.result import MortalityTable, Row, Totals
@@ -117,7 +121,7 @@ def suppress(
             most=MAX_THRESHOLD,
         )
     settings, by = table.settings, recorded.settings.by
-    counted, uncoded = (choose_hidden(groups, threshold) for groups in _groups(recorded))
+    counted, uncoded = (choose_suppressed(groups, threshold) for groups in _groups(recorded))
     stratum = _stratum(by)
     hidden = {_label(recorded.rows[number], by) for number in counted.counts | uncoded.counts}
     _refuse_shared_out(settings, bool(hidden), small_beyond)
@@ -234,7 +238,7 @@ def _groups(table: MortalityTable) -> tuple[list[dict[int, float]], list[dict[in
 
 
 def _hidden_totals(
-    table: MortalityTable, counted: Hiding, uncoded: Hiding, threshold: int
+    table: MortalityTable, counted: SuppressedCells, uncoded: SuppressedCells, threshold: int
 ) -> set[str]:
     totals = cast(dict[str, float], table.totals)
     hidden = {name for name, count in totals.items() if is_small(count, threshold)}

@@ -1,11 +1,12 @@
 import secrets
+from dataclasses import replace
 from hashlib import sha256
 from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -16,18 +17,23 @@ from core.roles import Permission
 from core.web.figures import current_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
-from mortality.models import Publication
+from mortality.models import Publication, Release
 from mortality.models.releases import MAX_NAME_LENGTH
-from mortality.releases import archive, presentation, snapshots
-from mortality.releases import publication as publishing
+from mortality.releases import archive, presentation, publication, snapshots
 from mortality.releases.comparison import compare
-from mortality.releases.presentation import FORMATS, release_download
 from mortality.releases.suppression import DEFAULT_THRESHOLD, MAX_THRESHOLD, MIN_THRESHOLD
+from mortality.tables.files import table_download
 from mortality.tables.inputs import mortality_table
 from mortality.tables.selection import portal_settings
 from mortality.tabulation import formats
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import TableSettings
+
+FORMATS = {"csv": "CSV", "xlsx": "Workbook", "json": "JSON"}
+ROWS_A_PAGE = 100
+OFFERED_FOR_COMPARISON = 100
+analysts = requires(Permission.VIEW_TABLES)
+page_with_form = require_http_methods(["GET", "HEAD", "POST"])
 
 
 class ReleaseForm(forms.Form):
@@ -46,12 +52,6 @@ class PublishForm(forms.Form):
         min_value=MIN_THRESHOLD,
         max_value=MAX_THRESHOLD,
     )
-
-
-ROWS_A_PAGE = 100
-OFFERED_FOR_COMPARISON = 100
-analysts = requires(Permission.VIEW_TABLES)
-page_with_form = require_http_methods(["GET", "HEAD", "POST"])
 
 
 @analysts
@@ -92,7 +92,7 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
     """The release in full. Posting to it publishes it, once any warning has been seen."""
     release = archive.release_for(request.user, release_id)
     form = PublishForm(request.POST if request.method == "POST" else None)
-    warning = publishing.overlap_warning(release)
+    warning = publication.overlap_warning(release)
     # The form sends back the warning that stood above it, in case there is a newer one.
     warned = sha256(warning.encode()).hexdigest() if warning else ""
     if form.is_valid():
@@ -103,7 +103,7 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
                     "Nothing was changed. Read the warning before you publish.",
                     code="warning_unread",
                 )
-            publishing.publish(actor=request.user, release=release, **form.cleaned_data)
+            publication.publish(actor=request.user, release=release, **form.cleaned_data)
             messages.success(request, "Published. Anyone with its address can read it.")
             return redirect(release)
     others = archive.releases_visible_to(request.user).exclude(pk=release.pk)
@@ -113,7 +113,7 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
         "may_publish": request.user.can(Permission.PUBLISH_RELEASES),
         "warning": warning,
         "warned": warned,
-        "exposure": publishing.exposure_warning(release),
+        "exposure": publication.exposure_warning(release),
         "others": others[:OFFERED_FOR_COMPARISON],
         **_shown(request, archive.table_of(release)),
     }
@@ -124,7 +124,7 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
 @require_safe
 def download(request: SignedInRequest, release_id: UUID, kind: str) -> HttpResponseBase:
     release = archive.release_for(request.user, release_id)
-    return release_download(release, archive.table_of(release), kind)
+    return _download(release, archive.table_of(release), kind)
 
 
 @analysts
@@ -141,7 +141,7 @@ def verify(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
 @require_POST
 def withdraw(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
     release = archive.release_for(request.user, release_id)
-    publishing.withdraw(actor=request.user, release=release)
+    publication.withdraw(actor=request.user, release=release)
     messages.success(request, "Withdrawn. Its public page and downloads are closed.")
     return redirect(release)
 
@@ -164,9 +164,9 @@ def comparison(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
 @never_cache
 @require_safe
 def public_page(request: HttpRequest, release_id: UUID) -> HttpResponseBase:
-    publication = _publication(release_id)
-    table = publishing.served_table(publication)
-    context = {"release": publication.release, **_shown(request, table)}
+    live = _live(release_id)
+    table = publication.served_table(live)
+    context = {"release": live.release, **_shown(request, table)}
     return render(request, "mortality/releases/public.html", context)
 
 
@@ -174,11 +174,11 @@ def public_page(request: HttpRequest, release_id: UUID) -> HttpResponseBase:
 @never_cache
 @require_safe
 def public_download(request: HttpRequest, release_id: UUID, kind: str) -> HttpResponseBase:
-    publication = _publication(release_id)
-    return release_download(publication.release, publishing.served_table(publication), kind)
+    live = _live(release_id)
+    return _download(live.release, publication.served_table(live), kind)
 
 
-def _publication(release_id: UUID) -> Publication:
+def _live(release_id: UUID) -> Publication:
     live = archive.live_publications().select_related("release")
     light = live.defer("release__frozen_inputs", "release__frozen_table")
     return get_object_or_404(light, release=release_id)
@@ -195,3 +195,12 @@ def _shown(request: HttpRequest, table: MortalityTable) -> dict[str, Any]:
         "lines": [presentation.line_of(table, row) for row in page],
         "formats": FORMATS,
     }
+
+
+def _download(release: Release, table: MortalityTable, kind: str) -> HttpResponseBase:
+    """The full or the public table, with the citation among its methods."""
+    if kind not in FORMATS:
+        raise Http404(f"Choose from {', '.join(FORMATS)}.")
+    cited = [f"Cite as: {release.citation}", f"Checksum (SHA-256): {release.checksum}."]
+    table = replace(table, methods=[*table.methods, *cited])
+    return table_download(table, kind, name=f"{release.name[:60]} {release.pk.hex[:8]}")

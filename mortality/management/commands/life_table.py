@@ -4,8 +4,8 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.tables.writer import csv_lines
-from mortality.life_tables.life_table import AGAINST, WHO
-from mortality.life_tables.tables import LIFE_TABLE, PARTS, grid_of, life_table
+from mortality.life_tables.inputs import life_table
+from mortality.life_tables.life_table import AGAINST, LIFE_TABLE, PARTS, WHO
 from mortality.tables.options import add_table_options, settings_from
 
 
@@ -37,5 +37,5 @@ class Command(commands.Command):
             return super().render(result, output_format)
         for remark in (*self.table.problems, *self.table.notes, *self.table.methods):
             self.tell(remark)
-        grid = grid_of(self.table, self.part)
+        grid = self.table.grid(self.part)
         return "".join(csv_lines(*grid)) if output_format == "csv" else commands.text_table(*grid)

@@ -6,9 +6,10 @@ from django.core.management.base import CommandError
 from core.ages import Age, bands_from
 from core.errors import Refusal
 from core.sources import find_source
-from mortality.life_tables.chiang import WHO_STANDARD, Band, abridged_table
+from mortality.life_tables.chiang import Band, abridged_table
+from mortality.life_tables.inputs import life_expectancies, life_expectancies_with_notes
 from mortality.life_tables.life_table import build
-from mortality.life_tables.tables import life_expectancies, life_expectancies_with_notes
+from mortality.life_tables.years_lost import WHO_STANDARD
 from mortality.models import LifeTableRow
 from mortality.tabulation.area_tree import AreaTree, Place
 from mortality.tabulation.inputs import Cluster

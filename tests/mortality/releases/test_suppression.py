@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 from core.errors import Refusal
 from core.icd10.cause_lists import CATEGORIES, UNCODED
-from mortality.releases.complementary_suppression import choose_hidden
+from mortality.releases.complementary_suppression import choose_suppressed
 from mortality.releases.redaction import without_figures
 from mortality.releases.suppression import public_table, suppress
 from mortality.tabulation.area_tree import AreaTree, Place
@@ -136,8 +136,8 @@ def test_the_check_sees_through_suppression_of_small_counts_alone():
     ],
 )
 def test_only_the_smallest_further_counts_are_hidden(counts, hidden):
-    hiding = choose_hidden([dict(enumerate(counts))], 5)
-    assert (hiding.counts, hiding.total) == (hidden, False)
+    suppressed = choose_suppressed([dict(enumerate(counts))], 5)
+    assert (suppressed.counts, suppressed.total) == (hidden, False)
 
 
 def test_notes_and_straddling_deaths_give_no_counts():
@@ -162,11 +162,13 @@ def test_knowing_how_rows_are_chosen_pins_no_count(sizes, threshold):
     for counts in product(range(threshold + 5), repeat=sum(sizes)):
         rows = iter(enumerate(counts))
         groups = [dict(next(rows) for _ in range(size)) for size in sizes]
-        hiding = choose_hidden(groups, threshold)
+        suppressed = choose_suppressed(groups, threshold)
         seen = (
-            tuple(None if row in hiding.counts else count for row, count in enumerate(counts)),
-            tuple(None if hiding.fractions & set(each) else sum(each.values()) for each in groups),
-            None if hiding.total else sum(counts),
+            tuple(None if row in suppressed.counts else count for row, count in enumerate(counts)),
+            tuple(
+                None if suppressed.fractions & set(each) else sum(each.values()) for each in groups
+            ),
+            None if suppressed.total else sum(counts),
         )
         alike[seen].append(counts)
     for (shown, *_), tables in alike.items():

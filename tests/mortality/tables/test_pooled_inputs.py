@@ -6,7 +6,7 @@ import pytest
 
 from core.ages import STANDARD_BANDS
 from core.sources import find_source
-from mortality.life_tables import tables as life_tables
+from mortality.life_tables import inputs as life_tables
 from mortality.models import DeathCount, PopulationCount
 from mortality.quality import report
 from mortality.tables import inputs

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.ages import Age
-from mortality.life_tables.chiang import WHO_STANDARD
+from mortality.life_tables.years_lost import WHO_STANDARD
 from mortality.statistics.plausibility import far_below, too_long, too_many_deaths, too_short
 from mortality.tabulation.inputs import Cluster
 from tests.mortality.cells import NORTH, SOUTH, died, lived, table_of

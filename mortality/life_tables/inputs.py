@@ -1,14 +1,8 @@
-"""Life tables from the deaths and population that the actor may see.
+"""Life tables from the deaths and population that the actor may see, or as imported."""
 
-A life table as a file: the table itself, or the years of life lost.
-"""
-
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TypedDict
-
-from django.http import HttpResponseBase
 
 from core.access import require
 from core.ages import Age, parse_age
@@ -17,18 +11,14 @@ from core.models import User
 from core.roles import Permission
 from core.sexes import UNKNOWN_SEX
 from core.sources import find_source
-from core.web.downloads import csv_download
 from mortality.life_tables.life_table import (
     AGAINST,
     BOTH,
-    COLUMNS,
-    LOST_COLUMNS,
     WHO,
     LifeTable,
     build,
 )
 from mortality.models import LifeTableRow
-from mortality.tables.files import with_notes
 from mortality.tables.inputs import gather
 from mortality.tabulation.banding import FIT, STANDARD
 from mortality.tabulation.settings import TableSettings
@@ -98,20 +88,3 @@ def life_expectancies_with_notes(
         }
         for row in table.rows
     ], table.rate_notes
-
-
-PARTS = LIFE_TABLE, YEARS_LOST = ("life-table", "years-lost")
-
-
-def grid_of(table: LifeTable, part: str) -> tuple[Sequence[str], list[list[object]]]:
-    columns, rows = (
-        (COLUMNS, table.rows) if part == LIFE_TABLE else (LOST_COLUMNS, table.years_lost)
-    )
-    return columns, [[row[column] for column in columns] for row in rows]
-
-
-def part_download(table: LifeTable, part: str) -> HttpResponseBase:
-    if part == LIFE_TABLE:
-        table.require_rows()
-    notes = [*table.problems, *table.notes]
-    return csv_download(f"{part}.csv", *with_notes(*grid_of(table, part), notes))
