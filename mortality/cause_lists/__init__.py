@@ -1,1 +1,1 @@
-"""The lists that group ICD-10 codes into the rows of a table: built in, or an analyst's own."""
+"""Finds, shows and takes uploads of the lists that group ICD-10 codes into a table's rows."""

@@ -1,4 +1,4 @@
-"""Reads an analyst's list. One faulty row refuses it all: the rest would misplace deaths."""
+"""Imports an analyst's list. One faulty row refuses it all: the rest would misplace deaths."""
 
 import re
 from collections import defaultdict
@@ -22,6 +22,7 @@ from mortality.models import UploadedCauseList
 
 MAX_ROWS = 3000
 MAX_AGE_GROUPS = 25
+MAX_TITLE, MAX_CITATION = 100, 500
 # Four-character codes summed over the ranges. The whole of ICD-10 is 26,000.
 MAX_CODES = 300_000
 
@@ -42,7 +43,48 @@ COLUMNS = (
 )
 
 
-def read_entries(file: File, rename: Mapping[str, str] | None = None) -> list[Entry]:
+@transaction.atomic
+def import_cause_list(
+    *,
+    actor: User | None,
+    file: File,
+    name: str,
+    title: str = "",
+    citation: str = "",
+    replace: bool = False,
+    rename: Mapping[str, str] | None = None,
+) -> CauseList:
+    require(actor, Permission.IMPORT_STATISTICS)
+    name = _checked_name(name)
+    for field, text, limit in (("title", title, MAX_TITLE), ("citation", citation, MAX_CITATION)):
+        if len(text) > limit:
+            raise Refusal(
+                "The {name} is over {most} characters. Shorten it.",
+                code="too_long",
+                field=field,
+                name=field,
+                most=limit,
+            )
+    values = {
+        "name": name,
+        "title": title or name,
+        "citation": citation,
+        "entries": [entry._asdict() for entry in _read_entries(file, rename)],
+    }
+    stored, created = UploadedCauseList.objects.select_for_update().get_or_create(
+        key=key_of(name), defaults={**values, "uploaded_by": actor}
+    )
+    if not created:
+        _require_replaceable(actor, stored, replace)
+        for field, value in values.items():
+            setattr(stored, field, value)
+        stored.save()
+    action = "cause_list.imported" if created else "cause_list.replaced"
+    audit(actor, action, stored, name=name, rows=len(stored.entries))
+    return stored.as_cause_list()
+
+
+def _read_entries(file: File, rename: Mapping[str, str] | None = None) -> list[Entry]:
     table = read_table(file, COLUMNS, rename=rename)
     if not 0 < table.read <= MAX_ROWS:
         raise Refusal(
@@ -106,50 +148,6 @@ def _reject_equal_overlaps(table: Table, entries: Mapping[Row, Entry]) -> None:
                 break
             for at in part.places:
                 claims[part.width, at].setdefault((entry.cause, entry.age), row)
-
-
-MAX_TITLE, MAX_CITATION = 100, 500
-
-
-@transaction.atomic
-def import_cause_list(
-    *,
-    actor: User | None,
-    file: File,
-    name: str,
-    title: str = "",
-    citation: str = "",
-    replace: bool = False,
-    rename: Mapping[str, str] | None = None,
-) -> CauseList:
-    require(actor, Permission.IMPORT_STATISTICS)
-    name = _checked_name(name)
-    for field, text, limit in (("title", title, MAX_TITLE), ("citation", citation, MAX_CITATION)):
-        if len(text) > limit:
-            raise Refusal(
-                "The {name} is over {most} characters. Shorten it.",
-                code="too_long",
-                field=field,
-                name=field,
-                most=limit,
-            )
-    values = {
-        "name": name,
-        "title": title or name,
-        "citation": citation,
-        "entries": [entry._asdict() for entry in read_entries(file, rename)],
-    }
-    stored, created = UploadedCauseList.objects.select_for_update().get_or_create(
-        key=key_of(name), defaults={**values, "uploaded_by": actor}
-    )
-    if not created:
-        _require_replaceable(actor, stored, replace)
-        for field, value in values.items():
-            setattr(stored, field, value)
-        stored.save()
-    action = "cause_list.imported" if created else "cause_list.replaced"
-    audit(actor, action, stored, name=name, rows=len(stored.entries))
-    return stored.as_cause_list()
 
 
 def _checked_name(name: str) -> str:

@@ -33,7 +33,7 @@ from core.roles import Permission
 from mortality.models import DeathCount, SampledArea, SurveillancePeriod
 from mortality.tabulation.area_tree import AreaId, AreaTree, Place
 from mortality.tabulation.inputs import CELL_TYPES, Cluster, Months, Tally, Uninterviewed
-from mortality.tabulation.periods import Period, Surveillance, month_span
+from mortality.tabulation.person_years import Period, Surveillance, month_span
 from va_field.models import Death, Interview, InterviewState, RefusedInterview, is_counted
 
 if TYPE_CHECKING:

@@ -15,8 +15,7 @@ from core.sexes import FEMALE, MALE, UNKNOWN_SEX
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import band_of
 from mortality.tabulation.caveats.wording import deaths_text, number, plain
-from mortality.tabulation.periods import Period
-from mortality.tabulation.person_years import PersonYears, PopulationCell
+from mortality.tabulation.person_years import Period, PersonYears, PopulationCell
 
 _STARTS = [0, 1, *range(5, 100, 5)]
 BANDS = bands_from(_STARTS)

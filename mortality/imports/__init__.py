@@ -1,1 +1,1 @@
-"""Death counts and populations from an analyst's files."""
+"""Deaths, population, life tables, sample designs and periods from an analyst's files."""

@@ -1,3 +1,5 @@
+"""Imports deaths, population and life tables into a source."""
+
 from collections.abc import Iterator, Mapping
 
 from django.db import transaction

@@ -1,0 +1,1 @@
+"""Mortality's part of the command line."""

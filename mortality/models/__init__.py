@@ -1,3 +1,5 @@
+"""The stored counts, cause lists, releases and exports."""
+
 from coding.algorithms.models import AlgorithmCause
 from mortality.models.cause_lists import UploadedCauseList
 from mortality.models.counts import (

@@ -1,4 +1,4 @@
-"""Counts that an analyst imports. Deaths coded in Causeway stay in `va_field` and `coding`."""
+"""What an analyst imports into a source. Deaths coded here stay in `va_field` and `coding`."""
 
 from typing import ClassVar
 
@@ -12,6 +12,7 @@ from core.models import Area, Source
 from core.models.uploads import BaseUpload
 from core.sexes import SEX_CHOICES, SEXES
 
+MAX_STRATUM_LENGTH = 100
 # A unique constraint lets nulls repeat, and SQLite has no way to tell it otherwise.
 _AREA = Coalesce("area", 0, output_field=models.BigIntegerField())
 _YEAR = Coalesce("year", 0, output_field=models.IntegerField())
@@ -78,9 +79,6 @@ class PopulationCount(Count):
         return f"Population in {self.year}, {self.sex} {self.age.label}"
 
 
-MAX_STRATUM_LENGTH = 100
-
-
 class SampledArea(models.Model):
     """A cluster of a source's sample: an area, with everything under it."""
 
@@ -109,12 +107,7 @@ class SurveillancePeriod(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(
-                "source",
-                Coalesce("area", 0, output_field=models.BigIntegerField()),
-                "start",
-                name="one_period_from_a_day",
-            ),
+            models.UniqueConstraint("source", _AREA, "start", name="one_period_from_a_day"),
             models.CheckConstraint(condition=Q(end__gte=F("start")), name="period_runs_forward"),
         ]
 

@@ -1,1 +1,1 @@
-"""How far a set of deaths can be trusted."""
+"""How far a set of deaths, or an algorithm's causes, can be trusted."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mortality.releases.comparison import Comparison
-from mortality.tabulation import formats
+from mortality.tables import formats
 from mortality.tabulation.result import MortalityTable, Row
 from mortality.tabulation.settings import DIMENSIONS
 

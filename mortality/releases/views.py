@@ -22,10 +22,10 @@ from mortality.models.releases import MAX_NAME_LENGTH
 from mortality.releases import archive, presentation, publication, snapshots
 from mortality.releases.comparison import compare
 from mortality.releases.suppression import DEFAULT_THRESHOLD, MAX_THRESHOLD, MIN_THRESHOLD
+from mortality.tables import formats
 from mortality.tables.files import table_download
 from mortality.tables.inputs import mortality_table
 from mortality.tables.selection import portal_settings
-from mortality.tabulation import formats
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import TableSettings
 

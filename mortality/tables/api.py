@@ -1,4 +1,4 @@
-"""The table's address and, for the schema, its shape."""
+"""The table's endpoints and, for the schema, its shape."""
 
 from typing import Any
 

@@ -19,7 +19,7 @@ from core.tables.workbook_writer import (
 )
 from core.tables.writer import csv_lines
 from core.web.downloads import CSV, file_download
-from mortality.tabulation.formats import caption
+from mortality.tables.formats import caption
 from mortality.tabulation.result import MortalityTable
 
 CONTENT_TYPES = {"csv": CSV, "xlsx": XLSX, "json": "application/json"}

@@ -38,8 +38,7 @@ from mortality.tabulation.inputs import (
     population_cells,
     widest,
 )
-from mortality.tabulation.periods import Surveillance
-from mortality.tabulation.person_years import PopulationCell
+from mortality.tabulation.person_years import PopulationCell, Surveillance
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import FROM_RATES, TableSettings
 

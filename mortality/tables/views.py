@@ -23,12 +23,12 @@ from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from mortality.cause_lists.registry import find_cause_list
 from mortality.counts.deaths import years_covered
+from mortality.tables import formats
 from mortality.tables.charts import TOPICS, Figure, cause_label, figure_of, settings_for
 from mortality.tables.files import table_download, with_notes
 from mortality.tables.forms import TableForm
 from mortality.tables.inputs import mortality_table
 from mortality.tables.selection import portal_settings
-from mortality.tabulation import formats
 from mortality.tabulation.caveats.wording import number
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import TableSettings

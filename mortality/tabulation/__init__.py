@@ -1,1 +1,1 @@
-"""From cells of deaths and population to a table. Nothing here imports Django."""
+"""The arithmetic from cells of deaths and population to a table, with no Django in it."""

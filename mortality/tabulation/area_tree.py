@@ -1,3 +1,5 @@
+"""The tree of areas as plain data, for a table to walk without the database."""
+
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache

@@ -1,13 +1,9 @@
-"""The person-years under a stratum's deaths: of its type of area, and cluster by cluster.
-
-The share of deaths that a source records.
-"""
+"""The person-years under a stratum's deaths: of its type of area, and cluster by cluster."""
 
 from collections.abc import Sequence
 from functools import cache
 
 from core.ages import Age
-from core.errors import Refusal
 from mortality.tabulation.area_tree import AreaId
 from mortality.tabulation.inputs import Cluster, TableInputs
 from mortality.tabulation.person_years import BOTH_SEXES, Gap, PersonYears
@@ -71,37 +67,3 @@ class Denominators:
     def heaviest(self, stratum: Stratum) -> float:
         pieces = self.pieces(stratum.area, stratum.area_type)
         return max((weight for *_, weight in pieces), default=1.0)
-
-
-_EFFECT = (
-    "Adjusted deaths, rates and national deaths from rates are divided by it, at every age and "
-    "for every cause alike. Intervals take it to be exact."
-)
-
-
-def completeness_of(
-    settings: TableSettings, deaths: float, denominators: Denominators
-) -> tuple[float, list[str]]:
-    """The share and its method. `deaths` are weighted, and of both sexes and all causes."""
-    if settings.completeness:
-        return settings.completeness, [
-            f"Completeness is given as {settings.completeness:.1%}. {_EFFECT}"
-        ]
-    if not (reference := settings.reference_death_rate):
-        return 1, []
-    found = denominators.found
-    people = sum((denominators.of(Stratum(), Age(), BOTH_SEXES) or {}).values())
-    one_sex = len(found.sexes) == 1 and all(sex != BOTH_SEXES for *_, sex in found.bands)
-    if not (people and deaths) or found.ages != [Age()] or one_sex:
-        raise Refusal(
-            "Deriving completeness needs deaths, and a population of both sexes and all ages for "
-            "every year and area of the table. Import it, or give the completeness itself.",
-            code="cannot_derive_completeness",
-            field="reference_death_rate",
-        )
-    observed = 1000 * deaths / people
-    share = min(observed / reference, 1)
-    return share, [
-        f"Completeness is {share:.1%}: the source's crude death rate of {observed:.2f} per 1,000 "
-        f"over the reference rate of {reference:g}, and at most 100%. {_EFFECT}"
-    ]

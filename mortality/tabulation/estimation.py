@@ -19,15 +19,21 @@ from mortality.tabulation.banding import (
 from mortality.tabulation.caveats.notes import uncoded_area_notes
 from mortality.tabulation.caveats.plausibility import national_doubts
 from mortality.tabulation.deaths import Deaths, position_of, prepare
-from mortality.tabulation.denominators import Denominators, completeness_of
+from mortality.tabulation.denominators import Denominators
 from mortality.tabulation.estimator import Estimator
 from mortality.tabulation.inputs import TableInputs, can_weight
 from mortality.tabulation.national import National
+from mortality.tabulation.person_years import BOTH_SEXES
 from mortality.tabulation.rates import Rates
 from mortality.tabulation.selection import person_years_of, select
 from mortality.tabulation.settings import FROM_FRACTIONS, TableSettings
 from mortality.tabulation.sharing import share_out
-from mortality.tabulation.strata import Layout
+from mortality.tabulation.strata import Layout, Stratum
+
+_COMPLETENESS_EFFECT = (
+    "Adjusted deaths, rates and national deaths from rates are divided by it, at every age and "
+    "for every cause alike. Intervals take it to be exact."
+)
 
 
 class Estimation:
@@ -104,3 +110,31 @@ class Estimation:
         if (choice := self.settings.ages) == FIT:
             return fit_bands(self.ages, population, edition=self.inputs.edition)
         return STANDARD_BANDS if choice == STANDARD else parse_bands(choice)
+
+
+def completeness_of(
+    settings: TableSettings, deaths: float, denominators: Denominators
+) -> tuple[float, list[str]]:
+    """The share and its method. `deaths` are weighted, and of both sexes and all causes."""
+    if settings.completeness:
+        return settings.completeness, [
+            f"Completeness is given as {settings.completeness:.1%}. {_COMPLETENESS_EFFECT}"
+        ]
+    if not (reference := settings.reference_death_rate):
+        return 1, []
+    found = denominators.found
+    people = sum((denominators.of(Stratum(), Age(), BOTH_SEXES) or {}).values())
+    one_sex = len(found.sexes) == 1 and all(sex != BOTH_SEXES for *_, sex in found.bands)
+    if not (people and deaths) or found.ages != [Age()] or one_sex:
+        raise Refusal(
+            "Deriving completeness needs deaths, and a population of both sexes and all ages for "
+            "every year and area of the table. Import it, or give the completeness itself.",
+            code="cannot_derive_completeness",
+            field="reference_death_rate",
+        )
+    observed = 1000 * deaths / people
+    share = min(observed / reference, 1)
+    return share, [
+        f"Completeness is {share:.1%}: the source's crude death rate of {observed:.2f} per 1,000 "
+        f"over the reference rate of {reference:g}, and at most 100%. {_COMPLETENESS_EFFECT}"
+    ]

@@ -9,8 +9,7 @@ from core.ages import Age
 from core.icd10.cause_lists import CauseList
 from mortality.tabulation.area_tree import AreaId, AreaTree, Place
 from mortality.tabulation.banding import EDITION, FIRST_EDITION
-from mortality.tabulation.periods import Period
-from mortality.tabulation.person_years import PopulationCell
+from mortality.tabulation.person_years import Period, PopulationCell
 
 if TYPE_CHECKING:
     import pandas as pd

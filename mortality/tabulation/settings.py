@@ -1,5 +1,6 @@
 """What an analyst asks of a table."""
 
+from argparse import ArgumentParser
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -136,6 +137,13 @@ class TableSettings:
 def parse_dimensions(text: str) -> tuple[str, ...]:
     """Read `sex,age,cause`. An empty text asks for one row of all deaths."""
     return tuple(dict.fromkeys(text.lower().replace(",", " ").split()))
+
+
+def add_table_options(parser: ArgumentParser) -> None:
+    """The settings as a command's options, which `TableSettings.from_query` reads back."""
+    for name, help_text in HELP.items():
+        action = "store_true" if name in FLAGS else "store"
+        parser.add_argument(f"--{name.replace('_', '-')}", action=action, help=help_text)
 
 
 def _yes_or_no(text: str) -> bool:

@@ -1,0 +1,1 @@
+"""Template filters for mortality's pages."""

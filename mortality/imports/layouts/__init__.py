@@ -1,1 +1,1 @@
-"""A reader for each publisher's layout. docs/reference/mortality-imports.md lists them."""
+"""A reader for each publisher's layout, as docs/reference/mortality-imports.md lists them."""

@@ -1,8 +1,6 @@
-"""Reads a file of deaths into counts, leaving out subtotals of the file's own rows.
+"""Causeway's own layout for deaths, population and life tables, and the cells of every layout.
 
-Reads a file of population, in which nobody may be counted twice.
-
-Reads life tables, whose rows may give a band or only the age at which it begins.
+Nobody may be counted twice, so subtotals and overlapping rows are rejected.
 """
 
 from collections import defaultdict
@@ -33,6 +31,34 @@ class DeathKey(NamedTuple):
     icd10: str
 
 
+class PopulationKey(NamedTuple):
+    year: int
+    area_id: int | None
+    sex: str
+    age_start: int
+    age_end: int
+
+    @property
+    def age(self) -> Age:
+        return Age(self.age_start, self.age_end)
+
+
+class LifeTableKey(NamedTuple):
+    year: int
+    sex: str
+    age_start: int
+    age_end: int
+
+
+class LifeTableFigures(NamedTuple):
+    death_rate: float
+    survivors: float
+    life_expectancy: float
+
+
+LifeTableReading = Reading[LifeTableKey, LifeTableFigures]
+
+
 def parse_cause(text: str) -> str:
     """A code, ranges of codes, or nothing for a death whose cause is not known."""
     if text.lower() in (UNCODED.name, "unknown"):
@@ -57,12 +83,32 @@ def _parse_year(text: str) -> int | None:
     return None if text.lower() == "unknown" else cells.year(text)
 
 
+def _sex_or_both(text: str) -> str:
+    both = text.casefold() in ("total", "both", "both sexes", "all", "persons")
+    return UNKNOWN_SEX if both else parse_sex(text)
+
+
 DEATH_COLUMNS = (
     Column("year", _parse_year, blank=None),
     Column("sex", parse_sex, blank=UNKNOWN_SEX, total=UNKNOWN_SEX, aliases=("gender",)),
     Column("age", parse_age, blank=UNKNOWN_AGE, total=UNKNOWN_AGE, aliases=("age_group",)),
     Column("icd10", parse_cause, blank="", total="", aliases=("icd", "cause")),
     Column("deaths", cells.count, required=False, aliases=("count",)),
+)
+POPULATION_COLUMNS = (
+    Column("year", cells.year),
+    Column("sex", parse_sex, blank=BOTH_SEXES, total=BOTH_SEXES, aliases=("gender",)),
+    Column("age", parse_age, blank=UNKNOWN_AGE, total=UNKNOWN_AGE, aliases=("age_group",)),
+    Column("population", cells.count, aliases=("pop",)),
+)
+LIFE_TABLE_COLUMNS = (
+    Column("year", cells.year, aliases=("time",)),
+    # The table for both sexes is no sum of the other two, so it is not skipped as a total.
+    Column("sex", _sex_or_both, blank=UNKNOWN_SEX, aliases=("gender",), free_text=True),
+    Column("age", parse_age, aliases=("age_group", "agegrp")),
+    Column("death_rate", cells.count, aliases=("mx", "nmx")),
+    Column("survivors", cells.count, aliases=("lx",), cased=True),
+    Column("life_expectancy", cells.count, aliases=("ex",)),
 )
 
 
@@ -101,7 +147,7 @@ def settle_area_totals(table: Table) -> list[str]:
     own: dict[tuple[int | None, Area], float] = defaultdict(float)
     for row in table.rows:
         if row["area"]:
-            own[row["year"], row["area"]] += deaths_in(row)
+            own[row["year"], row["area"]] += _deaths_in(row)
     totals, mixed = set(), set()
     # The smallest areas come first, so that a region's total is not summed into its country's.
     for year, area in sorted(own, key=lambda place: -place[1].path.count("/")):
@@ -129,7 +175,7 @@ def settle_area_totals(table: Table) -> list[str]:
     ]
 
 
-def deaths_in(row: Row) -> float:
+def _deaths_in(row: Row) -> float:
     return 1 if row["deaths"] is None else row["deaths"]
 
 
@@ -139,29 +185,9 @@ def death_counts(table: Table) -> dict[DeathKey, float]:
         age: Age = row["age"]
         place = row["year"], row["area"] and row["area"].pk
         key = DeathKey(*place, row["sex"], age.start, age.end, row["icd10"])
-        counts[key] += deaths_in(row)
+        counts[key] += _deaths_in(row)
     # Rounding makes a sum of fractional counts the same in any order of rows.
     return {key: round(count, 6) for key, count in counts.items()}
-
-
-class PopulationKey(NamedTuple):
-    year: int
-    area_id: int | None
-    sex: str
-    age_start: int
-    age_end: int
-
-    @property
-    def age(self) -> Age:
-        return Age(self.age_start, self.age_end)
-
-
-POPULATION_COLUMNS = (
-    Column("year", cells.year),
-    Column("sex", parse_sex, blank=BOTH_SEXES, total=BOTH_SEXES, aliases=("gender",)),
-    Column("age", parse_age, blank=UNKNOWN_AGE, total=UNKNOWN_AGE, aliases=("age_group",)),
-    Column("population", cells.count, aliases=("pop",)),
-)
 
 
 def population_counts(table: Table, stored: Iterable[PopulationKey]) -> dict[PopulationKey, float]:
@@ -243,39 +269,8 @@ def _describe(key: PopulationKey) -> str:
     return f"{sex} {band_label(key.age)}"
 
 
-class LifeTableKey(NamedTuple):
-    year: int
-    sex: str
-    age_start: int
-    age_end: int
-
-
-class LifeTableFigures(NamedTuple):
-    death_rate: float
-    survivors: float
-    life_expectancy: float
-
-
-LifeTableReading = Reading[LifeTableKey, LifeTableFigures]
-
-
-def _sex_or_both(text: str) -> str:
-    both = text.casefold() in ("total", "both", "both sexes", "all", "persons")
-    return UNKNOWN_SEX if both else parse_sex(text)
-
-
-LIFE_TABLE_COLUMNS = (
-    Column("year", cells.year, aliases=("time",)),
-    # The table for both sexes is no sum of the other two, so it is not skipped as a total.
-    Column("sex", _sex_or_both, blank=UNKNOWN_SEX, aliases=("gender",), free_text=True),
-    Column("age", parse_age, aliases=("age_group", "agegrp")),
-    Column("death_rate", cells.count, aliases=("mx", "nmx")),
-    Column("survivors", cells.count, aliases=("lx",), cased=True),
-    Column("life_expectancy", cells.count, aliases=("ex",)),
-)
-
-
 def life_table_rows(table: Table) -> dict[LifeTableKey, LifeTableFigures]:
+    """A row may give a band, or only the age at which it begins."""
     tables: dict[tuple[int, str], dict[int, Row]] = defaultdict(dict)
     for row in table.rows:
         if not row["age"].known:

@@ -1,0 +1,1 @@
+"""Commands that import counts and make tables, releases and exports."""

@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 from core import commands
 from mortality.releases.publication import overlap_warning
 from mortality.releases.snapshots import create_release
-from mortality.tables.options import add_table_options, settings_from
+from mortality.tabulation.settings import TableSettings, add_table_options
 
 
 class Command(commands.Command):
@@ -16,7 +16,9 @@ class Command(commands.Command):
         add_table_options(parser)
 
     def run(self, **options: Any) -> commands.Result:
-        release = create_release(actor=None, name=options["name"], settings=settings_from(options))
+        release = create_release(
+            actor=None, name=options["name"], settings=TableSettings.from_query(options)
+        )
         return {
             "id": release.pk,
             "citation": release.citation,

@@ -9,7 +9,7 @@ from core.errors import Refusal
 from mortality.exports.dhis2 import read_mapping
 from mortality.exports.files import write_export
 from mortality.exports.orders import KINDS, Order
-from mortality.tables.options import add_table_options, settings_from
+from mortality.tabulation.settings import TableSettings, add_table_options
 
 
 class Command(commands.Command):
@@ -27,7 +27,7 @@ class Command(commands.Command):
     def run(self, **options: Any) -> commands.Result:
         path = options["file"]
         order = Order(
-            settings=settings_from(options),
+            settings=TableSettings.from_query(options),
             format=path.suffix.lower().lstrip("."),
             mapping=read_mapping(options["mapping"]) if options["mapping"] else {},
             **{name: options[name] for name in ("kind", "country", "iso3", "push")},

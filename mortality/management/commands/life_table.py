@@ -6,7 +6,7 @@ from core import commands
 from core.tables.writer import csv_lines
 from mortality.life_tables.inputs import life_table
 from mortality.life_tables.life_table import AGAINST, LIFE_TABLE, PARTS, WHO
-from mortality.tables.options import add_table_options, settings_from
+from mortality.tabulation.settings import TableSettings, add_table_options
 
 
 class Command(commands.Command):
@@ -26,7 +26,7 @@ class Command(commands.Command):
     def run(self, **options: Any) -> commands.Result:
         self.part = options["show"]
         self.table = life_table(
-            actor=None, settings=settings_from(options), against=options["against"]
+            actor=None, settings=TableSettings.from_query(options), against=options["against"]
         )
         if self.part == LIFE_TABLE:
             self.table.require_rows()

@@ -4,9 +4,9 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from mortality.releases.suppression import DEFAULT_THRESHOLD, public_table
+from mortality.tables.formats import as_csv, as_text
 from mortality.tables.inputs import gather, mortality_table
-from mortality.tables.options import add_table_options, settings_from
-from mortality.tabulation.formats import as_csv, as_text
+from mortality.tabulation.settings import TableSettings, add_table_options
 
 
 class Command(commands.Command):
@@ -25,7 +25,7 @@ class Command(commands.Command):
         )
 
     def run(self, **options: Any) -> commands.Result:
-        settings = settings_from(options)
+        settings = TableSettings.from_query(options)
         if options["public"] is None:
             self.table = mortality_table(actor=None, settings=settings)
         else:

@@ -6,7 +6,7 @@ from core import commands
 from mortality.releases.archive import find_release
 from mortality.releases.publication import overlap_warning, publish, table_to_publish
 from mortality.releases.suppression import DEFAULT_THRESHOLD
-from mortality.tabulation.formats import as_text
+from mortality.tables.formats import as_text
 
 
 class Command(commands.Command):

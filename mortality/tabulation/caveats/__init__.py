@@ -1,0 +1,1 @@
+"""The notes that say what a table covers, and where it cannot be believed."""

@@ -11,7 +11,7 @@ from mortality.tabulation.area_tree import AreaId
 from mortality.tabulation.caveats.silences import Calendar, Silence
 from mortality.tabulation.caveats.wording import deaths_text
 from mortality.tabulation.inputs import Months, Placed, TableInputs, Tally, widest
-from mortality.tabulation.periods import Surveillance, span_text
+from mortality.tabulation.person_years import Surveillance, span_text
 
 # A reader must be able to act on each area, so these lists are cut far later than others.
 MAX_NAMED = 40

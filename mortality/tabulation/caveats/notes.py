@@ -1,7 +1,4 @@
-"""What a reader must be told about a table's counts and period.
-
-The sentences in which a table says how its figures were made.
-"""
+"""What a table tells its reader: notes on its counts and period, and its methods."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING

@@ -18,7 +18,7 @@ from scipy.special import betainc, gammaln, softmax
 from mortality.statistics.intervals import Figures
 from mortality.tabulation.area_tree import AreaId
 from mortality.tabulation.inputs import Months
-from mortality.tabulation.periods import Surveillance
+from mortality.tabulation.person_years import Surveillance
 
 # The chance of a false alarm that is allowed for the whole source, and for all areas together.
 SOURCE_LEVEL, AREA_LEVEL = 0.01, 0.02

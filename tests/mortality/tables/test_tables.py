@@ -12,6 +12,8 @@ from django.test.utils import CaptureQueriesContext
 from core.sources import find_source
 from core.version import VERSION
 from mortality.counts.deaths import death_cells
+from mortality.tabulation.settings import TableSettings
+from mortality.tabulation.tabulate import tabulate
 from tests.browser.fixtures import serious_axe_findings
 from tests.conftest import ROOT
 from tests.factories import make_area, make_report, make_user
@@ -183,3 +185,14 @@ def test_an_adult_coded_p95_stays_a_death(command, write):
     command("import_deaths", deaths, "--source", "slip")
     totals = command("mortality_table", "--source", "slip")["totals"]
     assert (totals["deaths"], totals["stillbirths"]) == (1, 1)
+
+
+def test_the_package_offers_the_functions_that_make_a_table(north):
+    from mortality.tables import gather, mortality_table
+
+    settings = TableSettings(by=("sex",))
+    table = tabulate(gather(actor=None, settings=settings), settings)
+    assert table.totals["deaths"] == 10
+    assert table.rows == mortality_table(actor=None, settings=settings).rows
+    with pytest.raises(ImportError):
+        from mortality.tables import absent  # noqa: F401
