@@ -16,14 +16,18 @@ def file_download(
 ) -> HttpResponseBase:
     """A file for the browser to save. Content that comes in pieces is sent as it is made."""
     response = HttpResponse if isinstance(content, bytes) else StreamingHttpResponse
-    headers = {"Content-Disposition": content_disposition_header(True, filename)}
-    return response(content, content_type=content_type, headers=headers)
+    return response(content, content_type=content_type, headers=_saved_as(filename))
 
 
 def csv_download(
     filename: str, header: Sequence[str], rows: Iterable[Sequence[object]]
-) -> HttpResponseBase:
-    return file_download(filename, csv_lines(header, rows), CSV)
+) -> StreamingHttpResponse:
+    lines = csv_lines(header, rows)
+    return StreamingHttpResponse(lines, content_type=CSV, headers=_saved_as(filename))
+
+
+def _saved_as(filename: str) -> dict[str, str | None]:
+    return {"Content-Disposition": content_disposition_header(True, filename)}
 
 
 def media_response(request: HttpRequest, file: FieldFile, content_type: str) -> HttpResponseBase:
