@@ -7,9 +7,8 @@ from functools import cache
 from core.ages import Age
 from core.errors import Refusal, quoted
 from core.icd10.catalogue import current_titles, parse_known_code
+from core.icd10.cause_lists import SEVERAL, UNLISTED, CauseList, built_in_lists
 from core.tables.header import heading_key
-from mortality.cause_lists.built_in import built_in_lists
-from mortality.tabulation.causes import SEVERAL, UNLISTED, CauseList
 
 PREFIX = "VAs-"
 WHO_LISTS = ("who-va-2016", "who-va-2022")
@@ -49,15 +48,20 @@ def parse_cause(text: str, sex: str) -> str:
     key = heading_key(text)
     if key == _REPRODUCTIVE:
         if sex not in _REPRODUCTIVE_BY_SEX:
-            raise Refusal("This death's sex is unknown. Write 02.05 if female or 02.06 if male.")
+            raise Refusal(
+                "This death's sex is unknown. Write 02.05 if female or 02.06 if male.",
+                code="cause_needs_sex",
+            )
         return _REPRODUCTIVE_BY_SEX[sex]
     if key in _names():
         return _names()[key]
     if (number := _number(text)) in _names().values():
         return number
     raise Refusal(
-        f"{quoted(text)} is not a cause. Give an ICD-10 code, or a WHO verbal autopsy cause's "
-        "name or number, such as B54, Malaria or 01.05."
+        "{cause} is not a cause. Give an ICD-10 code, or a WHO verbal autopsy cause's name or "
+        "number, such as B54, Malaria or 01.05.",
+        code="unknown_cause",
+        cause=quoted(text),
     )
 
 

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from coding.algorithms.causes import parse_cause
+from coding.algorithms.models import MAX_NAME_LENGTH, AlgorithmCause
 from coding.imports.rows import spellings_of
 from coding.quality.blindness import withheld
 from core.access import in_scope, require
@@ -22,8 +23,6 @@ from core.roles import Permission
 from core.tables import Column, Row, Table, cells, read_table
 from core.tables.header import heading_key
 from core.tables.sheets import File
-from mortality.models import AlgorithmCause
-from mortality.models.algorithms import MAX_NAME_LENGTH
 from va_field.models import Death
 
 BATCH = 400
@@ -82,15 +81,19 @@ def import_algorithm_causes(
 def _check_names(names: Sequence[str]) -> None:
     if not 0 < len(names) <= MAX_ALGORITHMS:
         raise Refusal(
-            f"Name 1 to {MAX_ALGORITHMS} algorithms with their columns, such as InterVA-5=cause1.",
+            "Name 1 to {most} algorithms with their columns, such as InterVA-5=cause1.",
+            code="algorithm_count",
             field="algorithms",
+            most=MAX_ALGORITHMS,
         )
     for name in names:
         if heading_key(name) in ("", "id") or len(name) > MAX_NAME_LENGTH or not name.isprintable():
             raise Refusal(
-                f"{quoted(name)} cannot name an algorithm. Use up to {MAX_NAME_LENGTH} "
-                "characters, such as InterVA-5.",
+                "{name} cannot name an algorithm. Use up to {most} characters, such as InterVA-5.",
+                code="bad_algorithm_name",
                 field="algorithms",
+                name=quoted(name),
+                most=MAX_NAME_LENGTH,
             )
 
 

@@ -8,16 +8,26 @@ from django.utils.http import content_disposition_header
 from core.tables.writer import csv_lines
 
 CHUNK = 1 << 16
+CSV = "text/csv; charset=utf-8"
+
+
+def file_download(
+    filename: str, content: bytes | Iterable[bytes] | Iterable[str], content_type: str
+) -> HttpResponseBase:
+    """A file for the browser to save. Content that comes in pieces is sent as it is made."""
+    response = HttpResponse if isinstance(content, bytes) else StreamingHttpResponse
+    return response(content, content_type=content_type, headers=_saved_as(filename))
 
 
 def csv_download(
     filename: str, header: Sequence[str], rows: Iterable[Sequence[object]]
 ) -> StreamingHttpResponse:
-    return StreamingHttpResponse(
-        csv_lines(header, rows),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": content_disposition_header(True, filename)},
-    )
+    lines = csv_lines(header, rows)
+    return StreamingHttpResponse(lines, content_type=CSV, headers=_saved_as(filename))
+
+
+def _saved_as(filename: str) -> dict[str, str | None]:
+    return {"Content-Disposition": content_disposition_header(True, filename)}
 
 
 def media_response(request: HttpRequest, file: FieldFile, content_type: str) -> HttpResponseBase:

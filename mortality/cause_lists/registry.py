@@ -3,9 +3,8 @@
 import re
 
 from core.errors import Refusal, quoted
-from mortality.cause_lists.built_in import built_in_lists
+from core.icd10.cause_lists import CauseList, built_in_lists
 from mortality.models import UploadedCauseList
-from mortality.tabulation.causes import CauseList
 
 
 def key_of(name: str) -> str:
@@ -24,8 +23,11 @@ def find_cause_list(name: str) -> CauseList:
         return uploaded.as_cause_list()
     names = ", ".join(each for each, _ in cause_list_choices())
     raise Refusal(
-        f"There is no cause list named {quoted(name)}. Upload it, or choose from: {names}.",
+        "There is no cause list named {name}. Upload it, or choose from: {choices}.",
+        code="unknown_cause_list",
         field="causes",
+        name=quoted(name),
+        choices=names,
     )
 
 

@@ -1,4 +1,4 @@
-"""Reads an analyst's list. One faulty row refuses it all: the rest would misplace deaths."""
+"""Imports an analyst's list. One faulty row refuses it all: the rest would misplace deaths."""
 
 import re
 from collections import defaultdict
@@ -11,6 +11,7 @@ from core.access import require
 from core.ages import UNKNOWN_AGE, Age, parse_age
 from core.audit import audit
 from core.errors import Conflict, Refusal, listed, quoted
+from core.icd10.cause_lists import MAX_CAUSE_LENGTH, RESIDUAL_ROWS, CauseList, Entry
 from core.icd10.ranges import parse_ranges
 from core.models import User
 from core.roles import Permission
@@ -18,17 +19,19 @@ from core.tables import Column, Row, Table, read_table
 from core.tables.sheets import File
 from mortality.cause_lists.registry import built_in_named, key_of
 from mortality.models import UploadedCauseList
-from mortality.tabulation.causes import MAX_CAUSE_LENGTH, RESIDUAL_ROWS, CauseList, Entry
 
 MAX_ROWS = 3000
 MAX_AGE_GROUPS = 25
+MAX_TITLE, MAX_CITATION = 100, 500
 # Four-character codes summed over the ranges. The whole of ICD-10 is 26,000.
 MAX_CODES = 300_000
 
 
 def _name(text: str) -> str:
     if len(text) > MAX_CAUSE_LENGTH:
-        raise Refusal(f"This is over {MAX_CAUSE_LENGTH} characters. Shorten it.")
+        raise Refusal(
+            "This is over {most} characters. Shorten it.", code="too_long", most=MAX_CAUSE_LENGTH
+        )
     return " ".join(text.split())
 
 
@@ -40,16 +43,70 @@ COLUMNS = (
 )
 
 
-def read_entries(file: File, rename: Mapping[str, str] | None = None) -> list[Entry]:
+@transaction.atomic
+def import_cause_list(
+    *,
+    actor: User | None,
+    file: File,
+    name: str,
+    title: str = "",
+    citation: str = "",
+    replace: bool = False,
+    rename: Mapping[str, str] | None = None,
+) -> CauseList:
+    require(actor, Permission.IMPORT_STATISTICS)
+    name = _checked_name(name)
+    for field, text, limit in (("title", title, MAX_TITLE), ("citation", citation, MAX_CITATION)):
+        if len(text) > limit:
+            raise Refusal(
+                "The {name} is over {most} characters. Shorten it.",
+                code="too_long",
+                field=field,
+                name=field,
+                most=limit,
+            )
+    values = {
+        "name": name,
+        "title": title or name,
+        "citation": citation,
+        "entries": [entry._asdict() for entry in _read_entries(file, rename)],
+    }
+    stored, created = UploadedCauseList.objects.select_for_update().get_or_create(
+        key=key_of(name), defaults={**values, "uploaded_by": actor}
+    )
+    if not created:
+        _require_replaceable(actor, stored, replace)
+        for field, value in values.items():
+            setattr(stored, field, value)
+        stored.save()
+    action = "cause_list.imported" if created else "cause_list.replaced"
+    audit(actor, action, stored, name=name, rows=len(stored.entries))
+    return stored.as_cause_list()
+
+
+def _read_entries(file: File, rename: Mapping[str, str] | None = None) -> list[Entry]:
     table = read_table(file, COLUMNS, rename=rename)
     if not 0 < table.read <= MAX_ROWS:
-        raise Refusal(f"A list has 1 to {MAX_ROWS:,} rows, and this has {table.read:,}.")
+        raise Refusal(
+            "A list has 1 to {most:,} rows, and this has {rows:,}.",
+            code="cause_list_size",
+            most=MAX_ROWS,
+            rows=table.read,
+        )
     if len({row["age"] for row in table.rows}) > MAX_AGE_GROUPS:
-        raise Refusal(f"A list may have {MAX_AGE_GROUPS} age groups. Merge some.")
+        raise Refusal(
+            "A list may have {most} age groups. Merge some.",
+            code="too_many_age_groups",
+            most=MAX_AGE_GROUPS,
+        )
     entries = _entries(table)
     _reject_equal_overlaps(table, entries)
     if table.rejected:
-        raise Refusal(f"The list was not saved. {listed(table.rejected, ' ')}")
+        raise Refusal(
+            "The list was not saved. {faults}",
+            code="cause_list_rejected",
+            faults=listed(table.rejected, " "),
+        )
     return list(entries.values())
 
 
@@ -67,7 +124,11 @@ def _entries(table: Table) -> dict[Row, Entry]:
         entries[row] = Entry(cause, row["title"] or cause, ranges.text, age.start, age.end)
         codes += sum(part.width for part in entries[row].ranges)
         if codes > MAX_CODES:
-            raise Refusal(f"The ranges hold over {MAX_CODES:,} codes in all. Narrow the widest.")
+            raise Refusal(
+                "The ranges hold over {most:,} codes in all. Narrow the widest.",
+                code="too_many_codes",
+                most=MAX_CODES,
+            )
     return entries
 
 
@@ -89,62 +150,32 @@ def _reject_equal_overlaps(table: Table, entries: Mapping[Row, Entry]) -> None:
                 claims[part.width, at].setdefault((entry.cause, entry.age), row)
 
 
-MAX_TITLE, MAX_CITATION = 100, 500
-
-
-@transaction.atomic
-def import_cause_list(
-    *,
-    actor: User | None,
-    file: File,
-    name: str,
-    title: str = "",
-    citation: str = "",
-    replace: bool = False,
-    rename: Mapping[str, str] | None = None,
-) -> CauseList:
-    require(actor, Permission.IMPORT_STATISTICS)
-    name = _checked_name(name)
-    for field, text, limit in (("title", title, MAX_TITLE), ("citation", citation, MAX_CITATION)):
-        if len(text) > limit:
-            raise Refusal(f"The {field} is over {limit} characters. Shorten it.", field=field)
-    values = {
-        "name": name,
-        "title": title or name,
-        "citation": citation,
-        "entries": [entry._asdict() for entry in read_entries(file, rename)],
-    }
-    stored, created = UploadedCauseList.objects.select_for_update().get_or_create(
-        key=key_of(name), defaults={**values, "uploaded_by": actor}
-    )
-    if not created:
-        _require_replaceable(actor, stored, replace)
-        for field, value in values.items():
-            setattr(stored, field, value)
-        stored.save()
-    action = "cause_list.imported" if created else "cause_list.replaced"
-    audit(actor, action, stored, name=name, rows=len(stored.entries))
-    return stored.as_cause_list()
-
-
 def _checked_name(name: str) -> str:
     name = name.strip().lower()
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,49}", name):
         raise Refusal(
-            f"{quoted(name)} cannot name a list. Use up to 50 letters, digits, - and _.",
+            "{name} cannot name a list. Use up to 50 letters, digits, - and _.",
+            code="bad_cause_list_name",
             field="name",
+            name=quoted(name),
         )
     if built_in_named(name):
-        raise Refusal(f"{quoted(name)} is a built-in list. Choose another name.", field="name")
+        raise Refusal(
+            "{name} is a built-in list. Choose another name.",
+            code="built_in_cause_list",
+            field="name",
+            name=quoted(name),
+        )
     return name
 
 
 def _require_replaceable(actor: User | None, stored: UploadedCauseList, replace: bool) -> None:
     if not replace:
         raise Conflict(
-            f"There is already a list named {quoted(stored.name)}. Choose another name, "
-            "or ask to replace it.",
+            "There is already a list named {name}. Choose another name, or ask to replace it.",
+            code="cause_list_exists",
             field="name",
+            name=quoted(stored.name),
         )
     is_author = actor == stored.uploaded_by
     if actor and not is_author and None not in actor.areas_for(Permission.IMPORT_STATISTICS):

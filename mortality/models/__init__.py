@@ -1,4 +1,6 @@
-from mortality.models.algorithms import AlgorithmCause
+"""The stored counts, cause lists, releases and exports."""
+
+from coding.algorithms.models import AlgorithmCause
 from mortality.models.cause_lists import UploadedCauseList
 from mortality.models.counts import (
     Count,

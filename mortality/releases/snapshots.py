@@ -1,5 +1,6 @@
 """Makes a release, and checks one against its checksum and its own inputs."""
 
+import hashlib
 import secrets
 import zlib
 from datetime import timedelta
@@ -15,7 +16,7 @@ from core.models import Programme, User
 from core.roles import Permission
 from core.sources import find_source
 from mortality.models.releases import MAX_NAME_LENGTH, Release
-from mortality.releases.archive import checksum_of, inputs_of, pack, table_of
+from mortality.releases.archive import inputs_of, pack, table_of
 from mortality.releases.comparison import same_figures
 from mortality.tables.inputs import gather
 from mortality.tabulation.settings import TableSettings
@@ -39,7 +40,12 @@ def create_release(
 
     name = " ".join(name.split())
     if not 0 < len(name) <= MAX_NAME_LENGTH or "\0" in name:
-        raise Refusal(f"Name the release in 1 to {MAX_NAME_LENGTH} characters.", field="name")
+        raise Refusal(
+            "Name the release in 1 to {most} characters.",
+            code="bad_release_name",
+            field="name",
+            most=MAX_NAME_LENGTH,
+        )
     release = Release(
         name=name,
         publisher=Programme.current().name,
@@ -53,7 +59,10 @@ def create_release(
     # From the stored inputs, so that the table can rest on nothing that was left out of them.
     table = tabulate(inputs_of(release), settings)
     if not table.rows:
-        raise Refusal("No deaths match, so there is nothing to release. Choose another table.")
+        raise Refusal(
+            "No deaths match, so there is nothing to release. Choose another table.",
+            code="no_deaths",
+        )
     release.source = find_source(settings.source)
     release.frozen_table, release.version = pack(table.as_json()), table.version
     release.checksum = _checksum(release)
@@ -121,4 +130,8 @@ def verdict_text(verdict: Verdict) -> str:
 
 
 def _checksum(release: Release) -> str:
-    return checksum_of(release.salt, release.citation, release.frozen_inputs, release.frozen_table)
+    texts = release.salt.encode(), release.citation.encode()
+    digest = hashlib.sha256()
+    for part in (*texts, release.frozen_inputs, release.frozen_table):
+        digest.update(hashlib.sha256(part).digest())
+    return digest.hexdigest()

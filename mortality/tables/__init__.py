@@ -1,0 +1,1 @@
+"""Mortality tables from the database, with their explorer, charts and files."""

@@ -10,6 +10,7 @@ from core.access import in_scope, require
 from core.ages import Age
 from core.areas.tree import find_area
 from core.errors import Refusal, quoted
+from core.icd10.cause_lists import STILLBIRTH_CODE, CauseList
 from core.models import Area, User
 from core.roles import Permission
 from core.sources import find_source
@@ -29,7 +30,6 @@ from mortality.counts.deaths import (
 from mortality.models import DeathCount, PopulationCount
 from mortality.tabulation.area_tree import AreaId, AreaTree
 from mortality.tabulation.banding import age_edges
-from mortality.tabulation.causes import STILLBIRTH_CODE, CauseList
 from mortality.tabulation.inputs import (
     TableInputs,
     Tally,
@@ -38,8 +38,7 @@ from mortality.tabulation.inputs import (
     population_cells,
     widest,
 )
-from mortality.tabulation.periods import Surveillance
-from mortality.tabulation.person_years import PopulationCell
+from mortality.tabulation.person_years import PopulationCell, Surveillance
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import FROM_RATES, TableSettings
 
@@ -175,7 +174,9 @@ def _national(
     try:
         wanted = visible_in(actor, find_source(settings.national_source), area)
     except Refusal as refusal:
-        raise Refusal(refusal.message, field="national_source") from None
+        raise Refusal(
+            refusal.message, code="unknown_national_source", field="national_source"
+        ) from None
     if settings.national == FROM_RATES:
         return _population(wanted)
     counts = DeathCount.objects.filter(wanted, year__isnull=False).exclude(icd10=STILLBIRTH_CODE)

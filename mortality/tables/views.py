@@ -3,9 +3,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 from django_htmx.http import push_url
@@ -18,18 +17,18 @@ from core.icd10.catalogue import title_of
 from core.models import User
 from core.roles import Permission
 from core.sources import find_source
-from core.web.downloads import csv_download
+from core.web.downloads import csv_download, file_download
 from core.web.figures import Figures, current_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from mortality.cause_lists.registry import find_cause_list
 from mortality.counts.deaths import years_covered
+from mortality.tables import formats
 from mortality.tables.charts import TOPICS, Figure, cause_label, figure_of, settings_for
 from mortality.tables.files import table_download, with_notes
 from mortality.tables.forms import TableForm
 from mortality.tables.inputs import mortality_table
 from mortality.tables.selection import portal_settings
-from mortality.tabulation import formats
 from mortality.tabulation.caveats.wording import number
 from mortality.tabulation.result import MortalityTable
 from mortality.tabulation.settings import TableSettings
@@ -114,11 +113,7 @@ def chart_download(request: SignedInRequest, topic: str, extension: str) -> Http
         header = [TOPICS[topic].dimension, "series", "measure", "value", "lower", "upper"]
         rows = ([at, series, chart.value_label, *point] for at, series, point in figure.points())
         return csv_download(name, *with_notes(header, rows, chart.notes))
-    return HttpResponse(
-        draw(chart, extension),
-        content_type=CONTENT_TYPES[extension],
-        headers={"Content-Disposition": content_disposition_header(True, name)},
-    )
+    return file_download(name, draw(chart, extension), CONTENT_TYPES[extension])
 
 
 def _figure(request: SignedInRequest, name: str) -> Figure:

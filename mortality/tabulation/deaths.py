@@ -11,12 +11,12 @@ import pandas as pd
 from core.ages import END_OF_LIFE, Age
 from core.errors import Refusal, quoted
 from core.icd10.catalogue import title_of
+from core.icd10.cause_lists import CATEGORIES, RESIDUAL_ROWS, UNCODED, Cause, CauseList
 from core.icd10.groups import ILL_DEFINED, is_ill_defined
 from core.icd10.ranges import parse_ranges
 from mortality.statistics.influence import Influence
 from mortality.statistics.intervals import Figures
 from mortality.tabulation.banding import FIRST_EDITION, age_edges
-from mortality.tabulation.causes import CATEGORIES, RESIDUAL_ROWS, UNCODED, Cause, CauseList
 from mortality.tabulation.inputs import TableInputs
 from mortality.tabulation.settings import TableSettings
 
@@ -161,9 +161,13 @@ def _row_named(name: str, cause_list: CauseList) -> Cause:
     rows += RESIDUAL_ROWS
     if (at := position_of(name, rows)) is None:
         raise Refusal(
-            f"{quoted(name)} is not a row of {cause_list.title}. Write it as a table's cause "
-            f"column does, like {rows[0].name}.",
+            "{cause} is not a row of {list}. Write it as a table's cause column does, like "
+            "{example}.",
+            code="not_in_cause_list",
             field="cause",
+            cause=quoted(name),
+            list=cause_list.title,
+            example=rows[0].name,
         )
     return rows[at]
 

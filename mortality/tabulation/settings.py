@@ -1,5 +1,6 @@
 """What an analyst asks of a table."""
 
+from argparse import ArgumentParser
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -81,12 +82,14 @@ class TableSettings:
         if self.completeness and self.reference_death_rate:
             raise Refusal(
                 "Give completeness or a reference death rate to derive it from, not both.",
+                code="completeness_given_twice",
                 field="completeness",
             )
         if self.national and not self.national_source:
             raise Refusal(
                 "National deaths need the source that holds the census population or the "
                 "all-cause totals. Name it as the national source.",
+                code="national_source_required",
                 field="national_source",
             )
 
@@ -101,7 +104,12 @@ class TableSettings:
                 value = query.getlist(name)
             text = ",".join(value) if isinstance(value, list | tuple) else str(value).strip()
             if "\0" in text:
-                raise Refusal(f"{quoted(text)} holds a null character. Remove it.", field=name)
+                raise Refusal(
+                    "{text} holds a null character. Remove it.",
+                    code="null_character",
+                    field=name,
+                    text=quoted(text),
+                )
             if text or name == "by":
                 try:
                     chosen[name] = _READERS.get(name, str)(text)
@@ -129,6 +137,13 @@ class TableSettings:
 def parse_dimensions(text: str) -> tuple[str, ...]:
     """Read `sex,age,cause`. An empty text asks for one row of all deaths."""
     return tuple(dict.fromkeys(text.lower().replace(",", " ").split()))
+
+
+def add_table_options(parser: ArgumentParser) -> None:
+    """The settings as a command's options, which `TableSettings.from_query` reads back."""
+    for name, help_text in HELP.items():
+        action = "store_true" if name in FLAGS else "store"
+        parser.add_argument(f"--{name.replace('_', '-')}", action=action, help=help_text)
 
 
 def _yes_or_no(text: str) -> bool:
@@ -161,11 +176,22 @@ _EXPECTED = {
 
 
 def _unreadable(name: str, value: object) -> Refusal:
-    return Refusal(f"{quoted(value)} is not {_EXPECTED[name]}.", field=name)
+    return Refusal(
+        "{value} is not {expected}.",
+        code="bad_setting",
+        field=name,
+        value=quoted(value),
+        expected=_EXPECTED[name],
+    )
 
 
 def _require_one_of(choices: tuple[str, ...], value: str | None, kind: str, field: str) -> None:
     if value is not None and value not in choices:
         raise Refusal(
-            f"{quoted(value)} is not {kind}. Choose from {', '.join(choices)}.", field=field
+            "{value} is not {kind}. Choose from {choices}.",
+            code="unknown_choice",
+            field=field,
+            value=quoted(value),
+            kind=kind,
+            choices=", ".join(choices),
         )

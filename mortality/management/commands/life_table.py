@@ -4,9 +4,9 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.tables.writer import csv_lines
-from mortality.life_tables.life_table import AGAINST, WHO
-from mortality.life_tables.tables import LIFE_TABLE, PARTS, grid_of, life_table
-from mortality.tables.options import add_table_options, settings_from
+from mortality.life_tables.inputs import life_table
+from mortality.life_tables.life_table import AGAINST, LIFE_TABLE, PARTS, WHO
+from mortality.tabulation.settings import TableSettings, add_table_options
 
 
 class Command(commands.Command):
@@ -26,7 +26,7 @@ class Command(commands.Command):
     def run(self, **options: Any) -> commands.Result:
         self.part = options["show"]
         self.table = life_table(
-            actor=None, settings=settings_from(options), against=options["against"]
+            actor=None, settings=TableSettings.from_query(options), against=options["against"]
         )
         if self.part == LIFE_TABLE:
             self.table.require_rows()
@@ -37,5 +37,5 @@ class Command(commands.Command):
             return super().render(result, output_format)
         for remark in (*self.table.problems, *self.table.notes, *self.table.methods):
             self.tell(remark)
-        grid = grid_of(self.table, self.part)
+        grid = self.table.grid(self.part)
         return "".join(csv_lines(*grid)) if output_format == "csv" else commands.text_table(*grid)

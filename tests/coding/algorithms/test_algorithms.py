@@ -12,14 +12,14 @@ from django.urls import reverse
 from coding.algorithms.accuracy import accuracy_of
 from coding.algorithms.causes import parse_cause, row_of
 from coding.algorithms.comparison import compare_algorithms
+from coding.algorithms.models import AlgorithmCause
 from coding.models import Case
 from core.accounts.people import grant_role
 from core.ages import UNKNOWN_AGE
 from core.errors import Refusal
+from core.icd10.cause_lists import built_in_lists
 from core.models import AuditEvent
 from core.sources import find_source
-from mortality.cause_lists.built_in import built_in_lists
-from mortality.models import AlgorithmCause
 from tests.factories import make_area, make_report, make_user
 from va_field.models import Death, Interview, Report
 
@@ -192,7 +192,9 @@ def test_the_export_keeps_findings_and_blanks_what_identifies(year, api_of, comm
     address = f"{API}answers.csv?questionnaire={form}&layout=openva"
     assert api_of(make_user("analyst")).get(address).status_code == 403
     assert api_of(make_user("researcher", make_area())).get(address).status_code == 400
-    text = b"".join(api_of(make_user("researcher")).get(address).streaming_content).decode()
+    sent = api_of(make_user("researcher")).get(address, headers={"Accept": "text/csv"})
+    assert sent["Content-Disposition"] == f'attachment; filename="field-{form}-openva.csv"'
+    text = b"".join(sent.streaming_content).decode()
     (row,) = csv.DictReader(text.splitlines())
     assert {name: value for name, value in row.items() if value} == {
         "meta-instanceID": death,

@@ -1,14 +1,8 @@
-"""Life tables from the deaths and population that the actor may see.
+"""Life tables from the deaths and population that the actor may see, or as imported."""
 
-A life table as a file: the table itself, or the years of life lost.
-"""
-
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TypedDict
-
-from django.http import HttpResponseBase
 
 from core.access import require
 from core.ages import Age, parse_age
@@ -17,18 +11,14 @@ from core.models import User
 from core.roles import Permission
 from core.sexes import UNKNOWN_SEX
 from core.sources import find_source
-from core.web.downloads import csv_download
 from mortality.life_tables.life_table import (
     AGAINST,
     BOTH,
-    COLUMNS,
-    LOST_COLUMNS,
     WHO,
     LifeTable,
     build,
 )
 from mortality.models import LifeTableRow
-from mortality.tables.files import with_notes
 from mortality.tables.inputs import gather
 from mortality.tabulation.banding import FIT, STANDARD
 from mortality.tabulation.settings import TableSettings
@@ -47,8 +37,10 @@ def life_table(*, actor: User | None, settings: TableSettings, against: str = WH
 
     if against not in AGAINST:
         raise Refusal(
-            f"Years lost cannot be counted against {quoted(against)}. Choose who or own.",
+            "Years lost cannot be counted against {against}. Choose who or own.",
+            code="unknown_standard",
             field="against",
+            against=quoted(against),
         )
     # Life expectancy is of all causes together, in the source's own population.
     settings = replace(
@@ -81,9 +73,12 @@ def life_expectancies_with_notes(
     table = life_table(actor=actor, settings=settings)
     if not table.rows:
         raise Refusal(
-            f"The source {quoted(source_name)} has no imported life table for "
-            f"{year or 'all years together'}, and none can be worked out. "
-            + " ".join([table.problems[0], *table.rate_notes])
+            "The source {source} has no imported life table for {period}, and none can be worked "
+            "out. {reasons}",
+            code="no_life_table",
+            source=quoted(source_name),
+            period=year or "all years together",
+            reasons=" ".join([table.problems[0], *table.rate_notes]),
         )
     return [
         {
@@ -93,20 +88,3 @@ def life_expectancies_with_notes(
         }
         for row in table.rows
     ], table.rate_notes
-
-
-PARTS = LIFE_TABLE, YEARS_LOST = ("life-table", "years-lost")
-
-
-def grid_of(table: LifeTable, part: str) -> tuple[Sequence[str], list[list[object]]]:
-    columns, rows = (
-        (COLUMNS, table.rows) if part == LIFE_TABLE else (LOST_COLUMNS, table.years_lost)
-    )
-    return columns, [[row[column] for column in columns] for row in rows]
-
-
-def part_download(table: LifeTable, part: str) -> HttpResponseBase:
-    if part == LIFE_TABLE:
-        table.require_rows()
-    notes = [*table.problems, *table.notes]
-    return csv_download(f"{part}.csv", *with_notes(*grid_of(table, part), notes))
