@@ -1,6 +1,7 @@
 """The file: a gzipped tar, perhaps encrypted, that is written and read from start to end.
 
-A manifest opens it and a summary, with the checksums, closes it.
+A manifest opens it and a summary, with the checksums, closes it. Every FORMAT must keep that
+frame, or an earlier release will call its backups damaged and not newer.
 """
 
 import gzip
@@ -140,10 +141,10 @@ def is_encrypted(path: Path) -> bool:
 
 
 class Reader:
-    """The archive is known to be whole only once `members` has ended and `summary` is set."""
+    """`manifest` and `summary` are empty until `members` has ended and found the archive whole."""
 
     def __init__(self, path: Path, file: IO[bytes], passphrase: str | None) -> None:
-        self.path, self.summary = path, dict[str, Any]()
+        self.path, self.manifest, self.summary = path, dict[str, Any](), dict[str, Any]()
         self._checksums = _Checksums()
         with _reading(path):
             start = file.read(len(FAMILY))
@@ -157,7 +158,7 @@ class Reader:
         first = self._next()
         if first is None or first.name != MANIFEST:
             raise self._foreign()
-        self.manifest = first.document()
+        self._unchecked_manifest = first.document()
 
     def members(self) -> Iterator[Member]:
         while (member := self._next()) and member.name != SUMMARY:
@@ -175,7 +176,7 @@ class Reader:
         with _reading(self.path):
             while self._plain.read(BLOCK_BYTES):
                 pass
-        self.summary = summary
+        self.manifest, self.summary = self._unchecked_manifest, summary
 
     def _next(self) -> Member | None:
         with _reading(self.path):

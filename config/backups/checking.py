@@ -38,18 +38,21 @@ def table_of(member: archive.Member) -> str | None:
 
 
 def check_backup(path: Path, passphrase: str | None) -> Backup:
+    counts, media_files, secret_key, stray = Counter[str](), 0, "", ""
     with archive.opened(path, passphrase) as reader:
-        schema = _schema(path, reader.manifest)
-        counts, media_files, secret_key = Counter[str](), 0, ""
         for member in reader.members():
-            if (table := table_of(member)) and table in reader.manifest["columns"]:
+            if table := table_of(member):
                 counts[table] += member.read().count(b"\n")
             elif member.name.startswith(archive.MEDIA):
                 media_files += 1
             elif member.name == archive.SECRET_KEY:
                 secret_key = member.read().decode(errors="replace")
             else:
-                raise Damaged(path, f"{quoted(member.name)} does not belong in it")
+                stray = member.name
+    # Nothing is judged before this point: damage can look like a newer release or another schema.
+    schema = _schema(path, reader.manifest)
+    if stray := stray or min(counts.keys() - reader.manifest["columns"], default=""):
+        raise Damaged(path, f"{quoted(stray)} does not belong in it")
     summary = reader.summary
     found = {table: counts[table] for table in reader.manifest["columns"]}
     if (found, media_files) != (summary.get("rows"), summary.get("media_files")) or not secret_key:

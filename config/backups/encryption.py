@@ -49,8 +49,7 @@ class Decrypting(io.RawIOBase):
     """Reading raises InvalidTag where the stream was altered or cut short."""
 
     def __init__(self, source: IO[bytes], passphrase: str) -> None:
-        if source.read(len(MAGIC)) != MAGIC:
-            raise Refusal("A newer release encrypted this backup. Upgrade Causeway to read it.")
+        known = source.read(len(MAGIC)) == MAGIC
         salt, commitment = source.read(SALT_BYTES), source.read(COMMITMENT_BYTES)
         if len(commitment) < COMMITMENT_BYTES:
             raise EOFError
@@ -59,10 +58,17 @@ class Decrypting(io.RawIOBase):
         try:
             self._plain = io.BytesIO(self._cipher.update(commitment))
         except InvalidTag:
+            if not known:
+                raise Refusal(
+                    "A newer release encrypted this backup, or its start is damaged. "
+                    "Upgrade Causeway to read it, or use another copy."
+                ) from None
             raise Refusal(
                 "The passphrase does not open this backup. Give the one it was made with. "
                 "If that is the one, the start of the file is damaged: use another copy."
             ) from None
+        if not known:
+            raise InvalidTag  # The key is bound to this release's MAGIC, so that was altered.
 
     def readable(self) -> bool:
         return True

@@ -80,14 +80,7 @@ def _load(backup: Backup, store: Callable[[archive.Member], None]) -> None:
             cursor.execute("SET CONSTRAINTS ALL DEFERRED")
     for table in rows.filled_tables() & tables.keys():
         rows.clear(table)
-    with archive.opened(backup.path, backup.passphrase) as reader:
-        for member in reader.members():
-            if name := table_of(member):
-                rows.load(tables[name], member.read())
-            elif member.name.startswith(archive.MEDIA):
-                store(member)
-    if reader.summary != backup.summary:
-        raise Refusal(f"{backup.path} changed while it was being read. Run the restore again.")
+    _load_members(backup, store)
     for table, model in tables.items():
         rows.continue_ids(model, backup.manifest["last_ids"].get(table))
     refresh_statistics()
@@ -100,6 +93,26 @@ def _load(backup: Backup, store: Callable[[archive.Member], None]) -> None:
         ) from error
     if backup.summary["media_files"] and hasattr(os, "sync"):
         os.sync()  # The files must be on disk before the rows that name them.
+
+
+def _load_members(backup: Backup, store: Callable[[archive.Member], None]) -> None:
+    with archive.opened(backup.path, backup.passphrase) as reader:
+        members = reader.members()
+        try:
+            for member in members:
+                if name := table_of(member):
+                    rows.load(backup.schema.tables[name], member.read())
+                elif member.name.startswith(archive.MEDIA):
+                    store(member)
+        except archive.Damaged:
+            raise
+        except (LookupError, TypeError, ValueError):
+            # A failing disk may not read the same twice, so the checksums speak first again.
+            for _ in members:
+                pass
+            raise
+    if reader.summary != backup.summary:
+        raise Refusal(f"{backup.path} changed while it was being read. Run the restore again.")
 
 
 @contextmanager

@@ -1,4 +1,5 @@
 import datetime
+import gzip
 import io
 import json
 import os
@@ -7,6 +8,7 @@ import sqlite3
 import stat
 import sys
 import tarfile
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -232,19 +234,76 @@ def test_a_damaged_backup_is_refused(
     flipped = [whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in places]
     for content in (*cut, *flipped, whole + b"more", b"year,sex\n"):
         path.write_bytes(content)
-        with pytest.raises(CommandError, match="damaged"):
+        if not passphrase and unpacked(content) == unpacked(whole):
+            # Padding, or another way to say the same bytes. The content decides where these fall.
+            assert command("restore", path, "--check")["intact"]
+            continue
+        with pytest.raises(CommandError, match="is damaged"):
             command("restore", path)
     assert_empty(home)
 
 
-def test_an_edited_and_repacked_backup_fails_its_checksums(saved, command):
-    whole = io.BytesIO(saved.read_bytes())
-    with tarfile.open(fileobj=whole) as old, tarfile.open(saved, "w:gz") as new:
-        for member in old:
-            content = old.extractfile(member).read().replace(b"quoted", b"edited")
-            new.addfile(member, io.BytesIO(content))
-    with pytest.raises(CommandError, match="checksums"):
-        command("restore", saved, "--check")
+def unpacked(content):
+    try:
+        return gzip.decompress(content)
+    except (OSError, EOFError, zlib.error):
+        return None
+
+
+def repack(path, change):
+    """Change an archive's files, and leave its checksums as they were."""
+    with tarfile.open(path) as tar:
+        files = {member.name: tar.extractfile(member).read() for member in tar}
+    change(files)
+    with tarfile.open(path, "w:gz") as tar:
+        for name, content in files.items():
+            header = tarfile.TarInfo(name)
+            header.size = len(content)
+            tar.addfile(header, io.BytesIO(content))
+
+
+def replacing(name, old, new):
+    return lambda files: files.update({name: files[name].replace(old, new)})
+
+
+def test_nothing_is_judged_before_the_checksums(saved, command):
+    whole = saved.read_bytes()
+    for change in [
+        with_manifest(format=3),
+        with_manifest(version="8.2.0"),
+        with_manifest(migrations=None),
+        replacing("manifest.json", b"estimated_deaths", b"estimated_deiths"),
+        replacing("manifest.json", b'"core_area"', b'"core_arec"'),
+        replacing("manifest.json", b'"narrative"', b'"narrativg"'),
+        replacing("manifest.json", b'"columns"', b'"colwmns"'),
+        replacing("tables/va_field_report/000001.jsonl", b"quoted", b"edited"),
+    ]:
+        saved.write_bytes(whole)
+        repack(saved, change)
+        with pytest.raises(CommandError, match="is damaged: its contents do not match"):
+            command("restore", saved, "--check")
+
+
+def test_damage_after_the_check_is_called_damage(saved, command, empty, home, monkeypatch):
+    def damage(_):
+        repack(saved, replacing("tables/core_area/000001.jsonl", b"[", b"{"))
+
+    empty()
+    monkeypatch.setattr(restoring, "_require_same_key", damage)
+    with pytest.raises(CommandError, match="is damaged: its contents do not match"):
+        command("restore", saved)
+    assert_empty(home)
+
+
+def test_a_damaged_cipher_number_is_not_taken_for_a_newer_release(command, tmp_path, monkeypatch):
+    monkeypatch.setenv(VARIABLE, PASSPHRASE)
+    command("backup", path := tmp_path / "b")
+    path.write_bytes(path.read_bytes().replace(b"encrypted-1", b"encrypted-3"))
+    with pytest.raises(CommandError, match="is damaged: it was altered"):
+        command("restore", path, "--check")
+    monkeypatch.setenv(VARIABLE, "a key that this cipher did not make")
+    with pytest.raises(CommandError, match="newer release encrypted this backup, or its start"):
+        command("restore", path, "--check")
 
 
 def test_only_the_passphrase_opens_a_backup(programme, command, tmp_path, write):
