@@ -2,12 +2,15 @@
 
 import os
 import sys
+import threading
 
 import django
 from django.core.management import execute_from_command_line
+from django.db.backends.signals import connection_created
 
 from config.home import home_path, prepare_home, switch_to_demo_home
 from config.overview import overview
+from core.errors import Refusal
 from core.version import VERSION
 
 
@@ -33,4 +36,21 @@ def main() -> None:
         django.setup()
         print(overview())
         return
+    if arguments[:1] != ["health"]:  # which reports it among its findings
+        connection_created.connect(_stop_at_a_newer_database)
     execute_from_command_line(["causeway", *arguments])
+
+
+def _stop_at_a_newer_database(**signal: object) -> None:
+    """On the first connection, so it guards Django's commands too, and spares those with none."""
+    from core.database import refuse_newer_database
+
+    connection_created.disconnect(_stop_at_a_newer_database)
+    try:
+        refuse_newer_database()
+    except Refusal as refusal:
+        if threading.current_thread() is threading.main_thread():
+            sys.exit(str(refusal))
+        # `runserver` connects in a thread, which is all that sys.exit would end.
+        print(refusal, file=sys.stderr, flush=True)
+        os._exit(1)

@@ -15,6 +15,7 @@ from django.db import Error, connection
 from django.utils.crypto import salted_hmac
 
 from config.board import board
+from core.database import unknown_migrations
 from va_field.models import Attachment
 
 logger = logging.getLogger(__name__)
@@ -62,6 +63,11 @@ def _database() -> None:
             if cursor.fetchone()[0] == "on":
                 raise Unhealthy("The database is read-only. Point DATABASE_URL at the primary.")
         cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
+    if unknown_migrations():
+        raise Unhealthy(
+            "The database belongs to a newer release. Install that release, or restore a backup "
+            "from before the upgrade into a new database."
+        )
 
 
 def _broker() -> None:

@@ -1,14 +1,19 @@
 import gc
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
+from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 from filelock import FileLock
 
-from core.errors import Refusal
+from core.errors import Refusal, listed
+from core.version import VERSION
 
 MIGRATION_LOCK = int.from_bytes(b"causeway")
 
@@ -25,6 +30,7 @@ def prepare_database() -> None:
                 f"Cannot reach the database: {' '.join(str(error).split())} "
                 "Check that it is running and that DATABASE_URL is right."
             ) from error
+        refuse_newer_database()
         if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
             return
         if connection.vendor != "sqlite" and executor.loader.applied_migrations:
@@ -33,6 +39,29 @@ def prepare_database() -> None:
                 "Back it up, then run `causeway migrate`."
             )
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def refuse_newer_database() -> None:
+    if unknown := unknown_migrations():
+        raise Refusal(
+            f"The database belongs to a newer release: it has migrations that Causeway {VERSION} "
+            f"lacks ({listed(unknown)}). Nothing was changed. Install the newer release again. Or, "
+            "to go back, set CAUSEWAY_HOME to a new folder (and DATABASE_URL, if it is set, to a "
+            "new database) and run `causeway restore FILE` with a backup from before the upgrade."
+        )
+
+
+def unknown_migrations() -> list[str]:
+    """Those that a newer release has applied to this one's apps."""
+    ours = {app.label for app in apps.get_app_configs()}
+    unknown = MigrationRecorder(connection).applied_migrations().keys() - _known_migrations()
+    return sorted(f"{app}.{name}" for app, name in unknown if app in ours)
+
+
+@cache
+def _known_migrations() -> set[tuple[str, str]]:
+    on_disk = MigrationLoader(None).disk_migrations
+    return set(on_disk).union(*(migration.replaces for migration in on_disk.values()))
 
 
 @contextmanager
