@@ -249,6 +249,7 @@ LOGGING = {
     "loggers": {
         "axes": {"level": "ERROR"},
         "django.request": {"level": "ERROR"},
+        "urllib3": {"level": "ERROR"},  # Its warnings quote links, which can hold credentials.
         "waitress.queue": {"level": "ERROR"},
     },
 }

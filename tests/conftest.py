@@ -1,7 +1,9 @@
 import json
 import os
+import time
 from io import StringIO
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from django.core.management import call_command
@@ -108,6 +110,15 @@ def api_of(db):
         return APIClient(headers={"Authorization": f"Bearer {secret}"})
 
     return with_token
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The seconds between tries of a request to another server, which are not waited."""
+    slept = []
+    clock = SimpleNamespace(sleep=slept.append, time=time.time)
+    monkeypatch.setattr("urllib3.util.retry.time", clock)
+    return slept
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from typing import Self
 from urllib.parse import SplitResult
 
 from core.errors import Refusal, listed, quoted
-from core.remote import NETWORK_ERRORS, exchange, fits_header, secure_url
+from core.remote import NoAnswer, fetch, fits_header, secure_url
 from mortality.exports.dhis2 import DataValue
 
 BATCH, BATCH_BYTES = 5000, 900_000
@@ -58,13 +58,20 @@ class Server:
         url = self.url._replace(path=f"{base}/api/dataValueSets", query=query)
         body = json.dumps({"dataValues": values})
         try:
-            with exchange(url, headers, body, timeout=TIMEOUT_SECONDS) as answer:
-                return answer.status, answer.read(MAX_ANSWER_BYTES)
-        except NETWORK_ERRORS as error:
+            answer = fetch(
+                url,
+                headers,
+                body,
+                timeout=TIMEOUT_SECONDS,
+                read=lambda response: response.read(MAX_ANSWER_BYTES),
+                resend_unanswered=False,  # DHIS2 may still be importing the first copy.
+            )
+        except NoAnswer as error:
             raise Refusal(
-                f"DHIS2 at {self.url.netloc} did not answer ({type(error).__name__}). "
+                f"DHIS2 at {self.url.netloc} did not answer ({error}). "
                 "Check CAUSEWAY_DHIS2_URL and the network."
             ) from None
+        return answer.status, answer.body
 
 
 def _check_summary(status: int, body: bytes, *, sent: int) -> None:

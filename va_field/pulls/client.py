@@ -1,4 +1,4 @@
-"""HTTP for pulls: retries, size limits, and credentials for one origin only.
+"""HTTP for pulls: redirects, size limits, and credentials for one origin only.
 
 No message repeats a response's body or a link, since either could hold a credential.
 """
@@ -6,23 +6,21 @@ No message repeats a response's body or a link, since either could hold a creden
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from email.utils import parsedate_to_datetime
-from http.client import HTTPResponse, IncompleteRead
-from time import monotonic, sleep, time
-from typing import Any, NamedTuple
+from functools import partial
+from time import monotonic
+from typing import TYPE_CHECKING, Any
 from urllib.parse import SplitResult, urljoin
 
 from core.errors import Refusal
-from core.remote import NETWORK_ERRORS, THIS_MACHINE, exchange, origin, secure_url
+from core.remote import PASSING_STATUSES, THIS_MACHINE, Answer, NoAnswer, fetch, origin, secure_url
 
-TRIES = 4
+if TYPE_CHECKING:
+    from urllib3 import BaseHTTPResponse
+
 MAX_REDIRECTS = 5
 MAX_PAGE_BYTES = 32 * 1024 * 1024
 TIMEOUT_SECONDS = 60
 MAX_READ_SECONDS = 600
-MAX_SLEEP_SECONDS = 60
-MAX_WAIT_SECONDS = 24 * 3600
-_PASSING = {408, 429, 500, 502, 503, 504}
 _REDIRECTS = {301, 302, 303, 307, 308}
 
 
@@ -44,12 +42,6 @@ class Unavailable(Refusal):
     def __init__(self, message: str, wait: float = 0) -> None:
         super().__init__(message)
         self.wait = wait
-
-
-class Answer(NamedTuple):
-    status: int
-    location: str
-    body: bytes
 
 
 class Client:
@@ -116,22 +108,21 @@ class Client:
     def _send(
         self, url: SplitResult, headers: dict[str, str], limit: int, body: str | None = None
     ) -> Answer:
-        for attempt in range(1, TRIES + 1):
-            self.before_request()
-            wait = 0.0
-            try:
-                with exchange(url, headers, body, timeout=TIMEOUT_SECONDS) as response:
-                    status = response.status
-                    if status not in _PASSING:
-                        content = _read(response, limit) if status == 200 else b""
-                        return Answer(status, response.getheader("Location", ""), content)
-                    failure = f"status {status}"
-                    wait = seconds_to_wait(response.getheader("Retry-After", ""))
-            except NETWORK_ERRORS as error:
-                failure = type(error).__name__
-            if attempt == TRIES or wait > MAX_SLEEP_SECONDS:
-                break
-            sleep(max(wait, 2**attempt))
+        try:
+            answer = fetch(
+                url,
+                headers,
+                body,
+                timeout=TIMEOUT_SECONDS,
+                read=partial(_read, limit=limit),
+                before_try=self.before_request,
+            )
+        except NoAnswer as error:
+            failure, wait = str(error), 0.0
+        else:
+            if answer.status not in PASSING_STATUSES:
+                return answer
+            failure, wait = f"status {answer.status}", answer.wait
         raise Unavailable(
             f"{url.netloc} is not answering ({failure}). Causeway will try again; if this "
             "lasts, check the address and the network.",
@@ -151,27 +142,16 @@ class Client:
         )
 
 
-def seconds_to_wait(retry_after: str) -> float:
-    """Retry-After is a number of seconds or a date (RFC 9110, section 10.2.3)."""
-    try:
-        if retry_after.strip().isdecimal():
-            return min(int(retry_after), MAX_WAIT_SECONDS)
-        seconds = parsedate_to_datetime(retry_after).timestamp() - time()
-        return min(max(seconds, 0), MAX_WAIT_SECONDS)
-    except (ValueError, OverflowError):
-        return 0
-
-
-def _read(response: HTTPResponse, limit: int) -> bytes:
+def _read(response: "BaseHTTPResponse", limit: int) -> bytes:
+    if response.status != 200:
+        return b""
     content, deadline = bytearray(), monotonic() + MAX_READ_SECONDS
-    while chunk := response.read1(1 << 16):
+    while chunk := response.read1(1 << 16, decode_content=False):
         content += chunk
         if len(content) > limit:
             raise Refusal(f"The server sent more than the limit of {limit:,} bytes.")
         if monotonic() > deadline:
             raise TimeoutError
-    if response.length:
-        raise IncompleteRead(b"")
     return bytes(content)
 
 

@@ -26,6 +26,8 @@ class StandIn(BaseHTTPRequestHandler):
         self.server.seen.append((self.path, self.headers["Authorization"], values))
         accepted = {"importCount": {"imported": len(values), "updated": 0, "ignored": 0}}
         status, body = self.server.answer or (200, {"response": accepted})
+        if self.server.faults and not (status := self.server.faults.pop(0)):
+            return
         self.send_response(status)
         self.send_header("Location", "/elsewhere")
         self.end_headers()
@@ -38,7 +40,7 @@ class StandIn(BaseHTTPRequestHandler):
 @pytest.fixture
 def dhis2(monkeypatch):
     with HTTPServer(("127.0.0.1", 0), StandIn) as server:
-        server.seen, server.answer = [], None
+        server.seen, server.answer, server.faults = [], None, []
         monkeypatch.setenv("CAUSEWAY_DHIS2_URL", f"http://127.0.0.1:{server.server_port}/hmis/")
         monkeypatch.setenv("CAUSEWAY_DHIS2_TOKEN", "synthetic")
         Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
@@ -135,6 +137,19 @@ def test_anything_short_of_full_acceptance_fails(export, dhis2, answer, message)
     with pytest.raises(CommandError, match=f"{message}.*Nothing was stored"):
         export(MAPPING, "--push")
     assert len(dhis2.seen) == 1
+
+
+def test_a_busy_server_is_tried_again(dhis2, waits):
+    dhis2.faults = [503, 502]
+    Server.from_environment().push([{"value": "1"}])
+    assert [path.partition("=")[2] for path, _, _ in dhis2.seen] == [*["true"] * 3, "false"]
+
+
+def test_values_that_got_no_answer_are_not_sent_again(dhis2, waits):
+    dhis2.faults = [200, None]
+    with pytest.raises(Refusal, match=r"did not answer \(RemoteDisconnected\).*may have been"):
+        Server.from_environment().push([{"value": "1"}])
+    assert len(dhis2.seen) == 2
 
 
 def test_a_token_is_not_sent_in_clear_to_another_machine(dhis2, monkeypatch):

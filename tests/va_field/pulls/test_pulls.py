@@ -21,12 +21,9 @@ only_central = pytest.mark.parametrize("server", [Central], indirect=True)
 
 
 @pytest.fixture(autouse=True)
-def waits(monkeypatch):
-    slept = []
-    monkeypatch.setattr("va_field.pulls.client.sleep", slept.append)
+def small_pages(monkeypatch, waits):
     monkeypatch.setattr("va_field.pulls.servers.PAGE_SIZE", 2)
     monkeypatch.setattr("va_field.pulls.servers.LIST_SIZE", 3)
-    return slept
 
 
 def serving(stand_in):
@@ -182,6 +179,32 @@ def test_an_interrupted_pull_loses_nothing(server, link, waits):
     assert waits == [30, 4, 8]
     assert Connection.objects.get().cursor == {"central": "", "kobo": "2"}[server.kind]
     assert pull(link)["created"] == 3
+
+
+@only_central
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ((200, b'{"value": [', {"Content-Length": 99}), "IncompleteRead"),
+        ((200, b"5\r\nab", {"Transfer-Encoding": "chunked"}), "IncompleteRead"),
+        ((503, b"", {"Retry-After": "soon"}), "status 503"),
+    ],
+)
+def test_a_request_is_tried_four_times(server, link, waits, fault, reason):
+    server.add(1)
+    server.faults["Submissions"] = [fault] * 7
+    with pytest.raises(Refusal, match=rf"not answering \({reason}\)"):
+        pull(link)
+    assert waits == [4, 8]
+    assert pull(link)["created"] == 1
+
+
+@only_central
+def test_retry_after_is_honoured_for_a_day_at_most(server, link):
+    server.faults["/"] = [(503, b"", {"Retry-After": "Fri, 31 Dec 2999 23:59:59 GMT"})]
+    with pytest.raises(Refusal):
+        pull(link)
+    assert round((Connection.objects.get().due_at - timezone.now()) / timedelta(hours=1)) == 24
 
 
 def test_a_long_retry_after_postpones_the_pull(server, link, waits):
