@@ -41,7 +41,7 @@ function combobox(field) {
     if (query !== input.value) return;
     list.innerHTML = html ?? "";
     listed = html === null ? null : query;
-    [...list.children].forEach((option, at) => (option.id = `${list.id}_${at}`));
+    for (const [at, option] of [...list.children].entries()) option.id = `${list.id}_${at}`;
     if (html === null) status.textContent = "The search did not answer. You can still type a code.";
     else if (!query.trim()) status.textContent = prompt;
     else if (!list.children.length) status.textContent = "Nothing in ICD-10 matches. Try fewer words.";

@@ -63,7 +63,7 @@ function orUnknown(parts, answer, { value, set }) {
   const unknown = h("input", { type: "checkbox", checked: value === UNKNOWN });
   const oninput = ({ target }) => {
     if (target !== unknown) unknown.checked = false;
-    if (unknown.checked) parts.forEach(([, control]) => (control.value = ""));
+    if (unknown.checked) for (const [, control] of parts) control.value = "";
     set(unknown.checked ? UNKNOWN : answer());
   };
   const controls = parts.map(([label, control]) => labelled(t(label), control));
@@ -87,7 +87,7 @@ function date(field) {
     numeric(given[2], { maxlength: 2 }),
   ];
   const answer = () =>
-    [year.value.trim(), month.value, day.value.trim() && day.value.trim().padStart(2, "0")]
+    [year.value.trim(), month.value, day.value.trim() ? day.value.trim().padStart(2, "0") : ""]
       .join("-")
       .replace(/-+$/, "") || null;
   return orUnknown(

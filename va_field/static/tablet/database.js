@@ -5,8 +5,9 @@ let opened;
 function open() {
   opened ??= new Promise((resolve, reject) => {
     const request = indexedDB.open("causeway-field", 1);
-    request.onupgradeneeded = () =>
-      ["plain", "sealed"].forEach((name) => request.result.createObjectStore(name));
+    request.onupgradeneeded = () => {
+      for (const name of ["plain", "sealed"]) request.result.createObjectStore(name);
+    };
     request.onsuccess = () => {
       request.result.onclose = () => (opened = null);
       resolve(request.result);

@@ -32,7 +32,9 @@ export function detach(report, item) {
 /** `stillWanted` is asked after the permission prompt, which may outlast the interview's screen. */
 export async function startRecording(report, question, stillWanted) {
   const stream = await navigator.mediaDevices.getUserMedia({ audio: true });
-  const releaseMicrophone = () => stream.getTracks().forEach((track) => track.stop());
+  const releaseMicrophone = () => {
+    for (const track of stream.getTracks()) track.stop();
+  };
   if (recording || !stillWanted()) return releaseMicrophone();
   const recorder = new MediaRecorder(stream, { audioBitsPerSecond: 24_000 });
   // Android may silence the microphone when the screen sleeps.

@@ -6,7 +6,7 @@ import { blobOf } from "./work.js";
 const addresses = new Set();
 
 export function forgetPreviews() {
-  addresses.forEach((address) => URL.revokeObjectURL(address));
+  for (const address of addresses) URL.revokeObjectURL(address);
   addresses.clear();
 }
 
@@ -18,7 +18,11 @@ function gallery(question, report) {
       item.kind === "audio"
         ? h("audio", { controls: true, "aria-label": name })
         : h("img", { alt: name });
-    blobOf(report, item).then((blob) => addresses.add((preview.src = URL.createObjectURL(blob))));
+    blobOf(report, item).then((blob) => {
+      const address = URL.createObjectURL(blob);
+      preview.src = address;
+      addresses.add(address);
+    });
     const remove = () => {
       if (!confirm(t("confirmRemove", name))) return;
       detach(report, item);

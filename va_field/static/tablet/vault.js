@@ -39,9 +39,10 @@ async function writePending() {
       batch.map(([name, { content }]) => (content === DROP ? DROP : seal(name, content))),
     );
     await write("sealed", (store) =>
-      batch.forEach(([name], i) =>
-        sealed[i] === DROP ? store.delete(startingWith(name)) : store.put(sealed[i], name),
-      ),
+      batch.forEach(([name], i) => {
+        if (sealed[i] === DROP) store.delete(startingWith(name));
+        else store.put(sealed[i], name);
+      }),
     );
   } catch {
     clearTimeout(retry);

@@ -23,9 +23,16 @@ export function closeWork() {
 }
 
 /** `name` is "account" or "worklist". */
-export const keep = (name, value) => vault.save(name, (work[name] = value));
-export const keepForm = (form) =>
-  vault.save(`form/${form.version}`, (work.forms[form.version] = form));
+export function keep(name, value) {
+  work[name] = value;
+  return vault.save(name, value);
+}
+
+export function keepForm(form) {
+  work.forms[form.version] = form;
+  return vault.save(`form/${form.version}`, form);
+}
+
 export const latestForm = () => work.forms[work.worklist?.questionnaire];
 export const formOf = (report) => work.forms[report.version];
 export const countUnsent = async () =>
