@@ -1,4 +1,7 @@
-"""`bulk_create` without its work for each value, which is most of the time of a large import."""
+"""`bulk_create` without its work for each value, which is most of the time of a large import.
+
+This relies on Django's private state. Use it only where `benchmarks.bulk` shows that it pays.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache, partial
@@ -51,12 +54,16 @@ def _defaults(
     )
 
 
-def insert(model: type[Record], records: Iterable[Record]) -> list[Record]:
-    """Save new records, whose values are plain and whose relations are saved, and set their ids."""
-    new = list(records)
-    if len(new) < FEW:
+def insert(
+    model: type[Record], records: Iterable[Record], *, long_json: bool = False
+) -> list[Record]:
+    """Save new records, whose values are plain and whose relations are saved, and set their ids.
+
+    On PostgreSQL, `bulk_create` is as quick or quicker unless the records hold long JSON.
+    """
+    new, connection = list(records), connections[router.db_for_write(model)]
+    if len(new) < FEW or not (connection.vendor == "sqlite" or long_json):
         return model._default_manager.bulk_create(new)
-    connection = connections[router.db_for_write(model)]
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]
     now, columns, attributes = timezone.now(), [], list(map(vars, new))
     for field in fields:

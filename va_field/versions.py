@@ -72,7 +72,7 @@ def add_versions(
     if reports := [stored.report for stored in results if stored.outcome != "unchanged"]:
         edited = [report.interview_id for report in reports if report.version > 1]
         Report.objects.filter(interview__in=edited).update(is_current=False)
-        insert(Report, reports)
+        insert(Report, reports, long_json=any(report.answers for report in reports))
         report_stored.send(Report, actor=actor, reports=reports)
     return results
 

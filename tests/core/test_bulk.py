@@ -26,9 +26,11 @@ def test_building_refuses_an_unknown_field():
         build(Death, colour="red")
 
 
-def test_each_record_gets_the_id_of_its_own_row(db):
+@pytest.mark.parametrize("long_json", [False, True])
+def test_each_record_gets_the_id_of_its_own_row(db, long_json):
     source = find_source("field")
     Death.objects.create(source=source, external_id="leaves a gap").delete()
-    deaths = insert(Death, (build(Death, source=source, external_id=str(n)) for n in range(FEW)))
+    new = (build(Death, source=source, external_id=str(n)) for n in range(FEW))
+    deaths = insert(Death, new, long_json=long_json)
     stored = dict(Death.objects.values_list("pk", "external_id"))
     assert stored == {death.pk: death.external_id for death in deaths}

@@ -8,7 +8,6 @@ from django.db import transaction
 
 from core.access import require
 from core.audit import audit
-from core.bulk import insert
 from core.errors import Refusal, quoted
 from core.models import Area, Source, User
 from core.roles import Permission
@@ -129,7 +128,7 @@ class Store:
                 waiting.append(Waiting(unmatched_id=unknown.pk, interview_id=result.interview.pk))
         edited = [each.report.interview_id for each in done if each.outcome == "updated"]
         Waiting.objects.filter(interview__in=edited).delete()
-        insert(Waiting, waiting)
+        Waiting.objects.bulk_create(waiting)
         store_refusals(actor=self.actor, source=self.source, refusals=refusals)
         taken = [arrival for arrival in turn.values() if arrival.result.outcome != "rejected"]
         remember(self.source, taken)
