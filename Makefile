@@ -7,8 +7,15 @@ PORT ?= 8000
 demo: .venv/installed
 	$(BIN)/causeway demo --port $(PORT)
 
+PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal --durations 15
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --durations 15 $(ARGS)
+ifdef COVERAGE
+	@mkdir -p build
+	$(BIN)/python -m slipcover --json --out build/coverage.json -m $(PYTEST) $(ARGS)
+	@$(BIN)/python .ci/coverage_table.py build/coverage.json
+else
+	$(BIN)/$(PYTEST) $(ARGS)
+endif
 
 lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
