@@ -96,6 +96,10 @@ def main(count: str = "2000", repeats: str = "5") -> None:
     areas.write_text(
         "code,name,parent\n" + "".join(f"V{n},Village {n},N\n" for n in range(rows * 5))
     )
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            # Every run is rolled back, so PostgreSQL comes to plan for tables that are empty.
+            cursor.execute("SET enable_nestloop = off")
     print(connection.vendor)
     compare(f"{rows:,} WHO rows", "import_reports", export, int(repeats))
     compare(f"{rows:,} short reports", "import_reports", reports, int(repeats))
