@@ -7,12 +7,20 @@ PORT ?= 8000
 demo: .venv/installed
 	$(BIN)/causeway demo --port $(PORT)
 
+PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal --durations 15
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --durations 15 $(ARGS)
+ifdef COVERAGE
+	@mkdir -p build
+	$(BIN)/python -m slipcover --json --out build/coverage.json -m $(PYTEST) $(ARGS)
+	@$(BIN)/python .ci/coverage_table.py build/coverage.json
+else
+	$(BIN)/$(PYTEST) $(ARGS)
+endif
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	node_modules/.bin/biome lint --error-on-warnings
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
@@ -36,4 +44,9 @@ pins: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
 	$(BIN)/pip install --quiet -r requirements-dev.txt
+	@touch $@
+
+node_modules/installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "The JavaScript linter needs Node.js and npm. Install them."; exit 1; }
+	npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@

@@ -1,7 +1,6 @@
 """A stream under a passphrase: Argon2id makes the key, and Cobblestone-256 encrypts.
 
 Cobblestone (c2sp.org/chunked-encryption) authenticates each chunk, their order and the end.
-
 A passphrase is never an argument, which other users of the machine could see.
 """
 
@@ -25,6 +24,9 @@ SALT_BYTES = 16
 # Cobblestone opens with a commitment to its key, which tells a wrong passphrase from damage.
 COMMITMENT_BYTES = 56
 BLOCK_BYTES = 1 << 20
+VARIABLE = "CAUSEWAY_BACKUP_PASSPHRASE"
+MIN_LENGTH = 12
+MAX_LENGTH = 1000
 
 
 def _key(passphrase: str, salt: bytes) -> bytes:
@@ -54,8 +56,7 @@ class Decrypting(io.RawIOBase):
     """Reading raises InvalidTag where the stream was altered or cut short."""
 
     def __init__(self, source: IO[bytes], passphrase: str) -> None:
-        if source.read(len(MAGIC)) != MAGIC:
-            raise Refusal("A newer release encrypted this backup. Upgrade Causeway to read it.")
+        known = source.read(len(MAGIC)) == MAGIC
         salt, commitment = source.read(SALT_BYTES), source.read(COMMITMENT_BYTES)
         if len(commitment) < COMMITMENT_BYTES:
             raise EOFError
@@ -64,10 +65,17 @@ class Decrypting(io.RawIOBase):
         try:
             self._plain = io.BytesIO(self._cipher.update(commitment))
         except InvalidTag:
+            if not known:
+                raise Refusal(
+                    "A newer release encrypted this backup, or its start is damaged. "
+                    "Upgrade Causeway to read it, or use another copy."
+                ) from None
             raise Refusal(
                 "The passphrase does not open this backup. Give the one it was made with. "
                 "If that is the one, the start of the file is damaged: use another copy."
             ) from None
+        if not known:
+            raise InvalidTag  # The key is bound to this release's MAGIC, so that was altered.
 
     def readable(self) -> bool:
         return True
@@ -80,11 +88,6 @@ class Decrypting(io.RawIOBase):
                 self._cipher.update(block) if block else self._cipher.finalize()
             )
         return count
-
-
-VARIABLE = "CAUSEWAY_BACKUP_PASSPHRASE"
-MIN_LENGTH = 12
-MAX_LENGTH = 1000
 
 
 def stored_passphrase(file: Path | None) -> str | None:

@@ -1,7 +1,4 @@
-"""Whether each part of a deployment works. Every message is fixed text, as anyone may read it.
-
-Short-lived notes that every process can read. They live with the broker, and may be lost.
-"""
+"""Whether each part of a deployment works. Every message is fixed text, as anyone may read it."""
 
 import json
 import logging
@@ -20,11 +17,17 @@ from django.core.files.storage import default_storage
 from django.db import Error, connection
 from django.utils.crypto import salted_hmac
 
+from core.storage.database import unknown_migrations
 from va_field.models import Attachment
+
+logger = logging.getLogger(__name__)
+OK = "ok"
+SILENT_SECONDS = 120
 
 
 @cache
 def board() -> BaseCache:
+    """Short-lived notes that every process can read. They live with the broker, and may be lost."""
     if settings.REDIS_URL:
         from django.core.cache.backends.redis import RedisCache
 
@@ -34,12 +37,6 @@ def board() -> BaseCache:
     from django.core.cache.backends.filebased import FileBasedCache
 
     return FileBasedCache(str(settings.BROKER_FOLDER / "board"), {})
-
-
-logger = logging.getLogger(__name__)
-
-OK = "ok"
-SILENT_SECONDS = 120
 
 
 class Unhealthy(Exception):
@@ -81,6 +78,11 @@ def _database() -> None:
             if cursor.fetchone()[0] == "on":
                 raise Unhealthy("The database is read-only. Point DATABASE_URL at the primary.")
         cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
+    if unknown_migrations():
+        raise Unhealthy(
+            "The database belongs to a newer release. Install that release, or restore a backup "
+            "from before the upgrade into a new database."
+        )
 
 
 def _broker() -> None:

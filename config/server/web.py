@@ -1,7 +1,4 @@
-"""The web server and its worker, started and stopped together.
-
-The client's own address, when a request has come through a proxy that the settings name.
-"""
+"""The web server and its worker, started and stopped together, perhaps behind a proxy."""
 
 import gc
 import os
@@ -27,6 +24,8 @@ from config.server.deployment import prepare_to_run
 from core.errors import Refusal, quoted
 
 Network = IPv4Network | IPv6Network
+MAX_REQUEST_BYTES = 100 * 1024 * 1024
+THREADS = 8
 
 
 def parse_proxies(text: str) -> list[Network]:
@@ -67,10 +66,6 @@ def behind_proxies(application: WSGIApplication, proxies: Sequence[Network]) -> 
         return application(environ, start_response)
 
     return with_client
-
-
-MAX_REQUEST_BYTES = 100 * 1024 * 1024
-THREADS = 8
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -1,4 +1,4 @@
-"""Every worker keeps the schedule, so none is special. The first to find a task due sends it."""
+"""The worker. Every worker keeps the schedule, and the first to find a task due sends it."""
 
 import os
 import sys

@@ -8,7 +8,7 @@ from typing import Self
 from urllib.parse import SplitResult
 
 from core.errors import Refusal, listed, quoted
-from core.remote import NETWORK_ERRORS, exchange, fits_header, secure_url
+from core.remote import NoAnswer, fetch, fits_header, secure_url
 from mortality.exports.dhis2 import DataValue
 
 BATCH, BATCH_BYTES = 5000, 900_000
@@ -25,10 +25,16 @@ class Server:
     def from_environment(cls) -> Self:
         address, token = (os.environ.get(f"CAUSEWAY_DHIS2_{n}", "") for n in ("URL", "TOKEN"))
         if not address or not fits_header(token.strip()):
-            raise Refusal("To push, set CAUSEWAY_DHIS2_URL and CAUSEWAY_DHIS2_TOKEN on the server.")
+            raise Refusal(
+                "To push, set CAUSEWAY_DHIS2_URL and CAUSEWAY_DHIS2_TOKEN on the server.",
+                code="dhis2_not_set",
+            )
         if url := secure_url(address):
             return cls(url, token.strip())
-        raise Refusal("CAUSEWAY_DHIS2_URL must be an https address with no password in it.")
+        raise Refusal(
+            "CAUSEWAY_DHIS2_URL must be an https address with no password in it.",
+            code="dhis2_not_https",
+        )
 
     def push(self, values: Sequence[DataValue]) -> None:
         """Rehearse first, since DHIS2 keeps the good part of a set that it partly rejects."""
@@ -58,23 +64,38 @@ class Server:
         url = self.url._replace(path=f"{base}/api/dataValueSets", query=query)
         body = json.dumps({"dataValues": values})
         try:
-            with exchange(url, headers, body, timeout=TIMEOUT_SECONDS) as answer:
-                return answer.status, answer.read(MAX_ANSWER_BYTES)
-        except NETWORK_ERRORS as error:
+            answer = fetch(
+                url,
+                headers,
+                body,
+                timeout=TIMEOUT_SECONDS,
+                read=lambda response: response.read(MAX_ANSWER_BYTES),
+                resend_unanswered=False,  # DHIS2 may still be importing the first copy.
+            )
+        except NoAnswer as error:
             raise Refusal(
-                f"DHIS2 at {self.url.netloc} did not answer ({type(error).__name__}). "
-                "Check CAUSEWAY_DHIS2_URL and the network."
+                "DHIS2 at {server} did not answer ({failure}). Check CAUSEWAY_DHIS2_URL and the "
+                "network.",
+                code="dhis2_not_answering",
+                server=self.url.netloc,
+                failure=error,
             ) from None
+        return answer.status, answer.body
 
 
 def _check_summary(status: int, body: bytes, *, sent: int) -> None:
     if 300 <= status < 400:
         raise Refusal(
             "DHIS2 answered with a redirect, which is never followed. Check the token, and set "
-            "CAUSEWAY_DHIS2_URL to the final address."
+            "CAUSEWAY_DHIS2_URL to the final address.",
+            code="dhis2_redirect",
         )
     if status in (401, 403):
-        raise Refusal(f"DHIS2 refused the token ({status}). Check CAUSEWAY_DHIS2_TOKEN.")
+        raise Refusal(
+            "DHIS2 refused the token ({status}). Check CAUSEWAY_DHIS2_TOKEN.",
+            code="dhis2_token_refused",
+            status=status,
+        )
     try:
         document = json.loads(body)
         # Newer servers wrap the summary in a message.
@@ -87,11 +108,18 @@ def _check_summary(status: int, body: bytes, *, sent: int) -> None:
         ]
     except (ValueError, LookupError, TypeError, AttributeError):
         raise Refusal(
-            f"DHIS2 answered {status} without an import summary. Check CAUSEWAY_DHIS2_URL."
+            "DHIS2 answered {status} without an import summary. Check CAUSEWAY_DHIS2_URL.",
+            code="dhis2_no_summary",
+            status=status,
         ) from None
     if ignored or conflicts or stored != sent or status != 200 or summary.get("status") == "ERROR":
         raise Refusal(
-            f"DHIS2 accepted {stored} of {sent} values and ignored {ignored} (status {status}). "
-            f"Conflicts: {listed(conflicts, '; ') or 'none named'}. Check the mapping's ids, and "
-            "that the period is open."
+            "DHIS2 accepted {stored} of {sent} values and ignored {ignored} (status {status}). "
+            "Conflicts: {conflicts}. Check the mapping's ids, and that the period is open.",
+            code="dhis2_values_ignored",
+            stored=stored,
+            sent=sent,
+            ignored=ignored,
+            status=status,
+            conflicts=listed(conflicts, "; ") or "none named",
         )

@@ -11,7 +11,6 @@ from core.audit import audit
 from core.errors import Refusal, quoted
 from core.models import Area, Source, User
 from core.roles import Permission
-from core.storage.bulk import insert
 from va_field.intake.aliases import identify, is_universal, remember, replaced_among
 from va_field.intake.arrivals import Arrival, Imported, Intake, Result, from_who, media_in, reject
 from va_field.intake.directory import Directory
@@ -128,7 +127,7 @@ class Store:
                 waiting.append(Waiting(unmatched_id=unknown.pk, interview_id=result.interview.pk))
         edited = [each.report.interview_id for each in done if each.outcome == "updated"]
         Waiting.objects.filter(interview__in=edited).delete()
-        insert(Waiting, waiting)
+        Waiting.objects.bulk_create(waiting)
         store_refusals(actor=self.actor, source=self.source, refusals=refusals)
         taken = [arrival for arrival in turn.values() if arrival.result.outcome != "rejected"]
         remember(self.source, taken)

@@ -1,4 +1,4 @@
-"""HTTP for pulls: retries, size limits, and credentials for one origin only.
+"""HTTP for pulls: redirects, size limits, and credentials for one origin only.
 
 No message repeats a response's body or a link, since either could hold a credential.
 """
@@ -6,23 +6,21 @@ No message repeats a response's body or a link, since either could hold a creden
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from email.utils import parsedate_to_datetime
-from http.client import HTTPResponse, IncompleteRead
-from time import monotonic, sleep, time
-from typing import Any, NamedTuple
+from functools import partial
+from time import monotonic
+from typing import TYPE_CHECKING, Any
 from urllib.parse import SplitResult, urljoin
 
 from core.errors import Refusal
-from core.remote import NETWORK_ERRORS, THIS_MACHINE, exchange, origin, secure_url
+from core.remote import PASSING_STATUSES, THIS_MACHINE, Answer, NoAnswer, fetch, origin, secure_url
 
-TRIES = 4
+if TYPE_CHECKING:
+    from urllib3 import BaseHTTPResponse
+
 MAX_REDIRECTS = 5
 MAX_PAGE_BYTES = 32 * 1024 * 1024
 TIMEOUT_SECONDS = 60
 MAX_READ_SECONDS = 600
-MAX_SLEEP_SECONDS = 60
-MAX_WAIT_SECONDS = 24 * 3600
-_PASSING = {408, 429, 500, 502, 503, 504}
 _REDIRECTS = {301, 302, 303, 307, 308}
 
 
@@ -46,17 +44,11 @@ class Unavailable(Refusal):
         self.wait = wait
 
 
-class Answer(NamedTuple):
-    status: int
-    location: str
-    body: bytes
-
-
 class Client:
     def __init__(self, address: str, before_request: Callable[[], None]) -> None:
         home = secure_url(address)
         if home is None:
-            raise Refusal("The server's address must begin with https://.")
+            raise Refusal("The server's address must begin with https://.", code="server_not_https")
         self.home = home
         self.before_request = before_request
         self.authorization = ""
@@ -84,7 +76,9 @@ class Client:
             if answer.status not in _REDIRECTS:
                 return self._checked(answer, at_home=at_home)
             link = answer.location
-        raise Refusal("The server redirects without end. Check its address.")
+        raise Refusal(
+            "The server redirects without end. Check its address.", code="endless_redirects"
+        )
 
     def _resolve(self, base: SplitResult, link: str, *, may_leave: bool) -> SplitResult:
         url = None
@@ -96,8 +90,10 @@ class Client:
         if url and may_leave and not inward:
             return url
         raise Refusal(
-            f"The server gave a link away from {self.home.netloc}, which was not followed. "
-            "Check that this is the address that the server knows itself by."
+            "The server gave a link away from {server}, which was not followed. Check that this is "
+            "the address that the server knows itself by.",
+            code="foreign_link",
+            server=self.home.netloc,
         )
 
     def _signed(self, url: SplitResult, limit: int) -> Answer:
@@ -110,32 +106,34 @@ class Client:
                 return answer
         raise SessionRefused(
             "The server took the password but refused the session. Causeway will try again; if "
-            "this lasts, check that no proxy removes the Authorization header."
+            "this lasts, check that no proxy removes the Authorization header.",
+            code="session_refused",
         )
 
     def _send(
         self, url: SplitResult, headers: dict[str, str], limit: int, body: str | None = None
     ) -> Answer:
-        for attempt in range(1, TRIES + 1):
-            self.before_request()
-            wait = 0.0
-            try:
-                with exchange(url, headers, body, timeout=TIMEOUT_SECONDS) as response:
-                    status = response.status
-                    if status not in _PASSING:
-                        content = _read(response, limit) if status == 200 else b""
-                        return Answer(status, response.getheader("Location", ""), content)
-                    failure = f"status {status}"
-                    wait = seconds_to_wait(response.getheader("Retry-After", ""))
-            except NETWORK_ERRORS as error:
-                failure = type(error).__name__
-            if attempt == TRIES or wait > MAX_SLEEP_SECONDS:
-                break
-            sleep(max(wait, 2**attempt))
+        try:
+            answer = fetch(
+                url,
+                headers,
+                body,
+                timeout=TIMEOUT_SECONDS,
+                read=partial(_read, limit=limit),
+                before_try=self.before_request,
+            )
+        except NoAnswer as error:
+            failure, wait = str(error), 0.0
+        else:
+            if answer.status not in PASSING_STATUSES:
+                return answer
+            failure, wait = f"status {answer.status}", answer.wait
         raise Unavailable(
-            f"{url.netloc} is not answering ({failure}). Causeway will try again; if this "
-            "lasts, check the address and the network.",
-            wait,
+            "{server} is not answering ({failure}). Causeway will try again; if this lasts, check "
+            "the address and the network.",
+            code="server_not_answering",
+            server=url.netloc,
+            failure=failure,
         )
 
     def _checked(self, answer: Answer, *, at_home: bool) -> bytes:
@@ -143,7 +141,8 @@ class Client:
             return answer.body
         if answer.status == 401 and at_home:
             raise CredentialsRefused(
-                "The server refused the credentials, which may have expired. Enter new ones."
+                "The server refused the credentials, which may have expired. Enter new ones.",
+                code="credentials_refused",
             )
         raise (Missing if answer.status == 404 else Refusal)(
             f"The server answered {answer.status}. Check the address and the form, and that the "
@@ -151,27 +150,20 @@ class Client:
         )
 
 
-def seconds_to_wait(retry_after: str) -> float:
-    """Retry-After is a number of seconds or a date (RFC 9110, section 10.2.3)."""
-    try:
-        if retry_after.strip().isdecimal():
-            return min(int(retry_after), MAX_WAIT_SECONDS)
-        seconds = parsedate_to_datetime(retry_after).timestamp() - time()
-        return min(max(seconds, 0), MAX_WAIT_SECONDS)
-    except (ValueError, OverflowError):
-        return 0
-
-
-def _read(response: HTTPResponse, limit: int) -> bytes:
+def _read(response: "BaseHTTPResponse", limit: int) -> bytes:
+    if response.status != 200:
+        return b""
     content, deadline = bytearray(), monotonic() + MAX_READ_SECONDS
-    while chunk := response.read1(1 << 16):
+    while chunk := response.read1(1 << 16, decode_content=False):
         content += chunk
         if len(content) > limit:
-            raise Refusal(f"The server sent more than the limit of {limit:,} bytes.")
+            raise Refusal(
+                "The server sent more than the limit of {limit:,} bytes.",
+                code="answer_too_large",
+                limit=limit,
+            )
         if monotonic() > deadline:
             raise TimeoutError
-    if response.length:
-        raise IncompleteRead(b"")
     return bytes(content)
 
 
@@ -179,4 +171,6 @@ def _parsed(content: bytes) -> Any:
     try:
         return json.loads(content)
     except (ValueError, RecursionError):
-        raise Refusal("The server's answer is not JSON. Check its address.") from None
+        raise Refusal(
+            "The server's answer is not JSON. Check its address.", code="answer_not_json"
+        ) from None
