@@ -13,6 +13,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 
 from core.errors import Refusal, quoted
 from core.storage.database import prepare_database, refresh_statistics
+from core.uploads.limits import rejections
 
 Result = Mapping[str, Any]
 BULK_ROWS = 1000
@@ -106,10 +107,7 @@ class ImportCommand(Command):
         rows = sorted(rejected, key=lambda row: row.row)
         for row in rows:
             self.tell(row)
-        return {
-            "rejected": len(rows),
-            "rejected_rows": [{"row": r.row, "column": r.column, "reason": r.reason} for r in rows],
-        }
+        return rejections(rows, every_row=True)
 
 
 def _renames(text: str) -> dict[str, str]:

@@ -3,6 +3,7 @@ from django.core.management import call_command
 
 from core import jobs
 from core.accounts.resets import mail_reset_link
+from core.uploads.workflow import delete_abandoned
 
 
 @shared_task(name="core.tasks.sweep_jobs")
@@ -19,3 +20,8 @@ def mail_reset_links(user_ids: list[int]) -> None:
 @shared_task(name="core.tasks.delete_expired_sessions")
 def delete_expired_sessions() -> None:
     call_command("clearsessions")
+
+
+@shared_task(name="va_field.tasks.delete_abandoned_uploads")
+def delete_abandoned_uploads() -> None:
+    delete_abandoned()

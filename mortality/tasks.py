@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from mortality.exports.actions import delete_expired
-from mortality.uploads.actions import advance_upload  # noqa: F401  (registers the task)
+from mortality.uploads.actions import uploading  # noqa: F401  (registers the task)
 
 
 @shared_task(name="mortality.tasks.delete_expired_exports")

@@ -12,12 +12,7 @@ from va_field.reinterviews.allocation import allocate_reinterviews
 from va_field.reinterviews.draws import draw_is_due, draw_reinterviews
 from va_field.supervision.copies import check_narratives
 from va_field.supervision.duplicate_scan import scan
-from va_field.uploads.actions import uploading
-
-
-@shared_task(name="va_field.tasks.delete_abandoned_uploads")
-def delete_abandoned_uploads() -> None:
-    uploading.remove_abandoned()
+from va_field.uploads.actions import uploading  # noqa: F401  (registers the task)
 
 
 @shared_task(name="va_field.tasks.arrange_reinterviews")

@@ -4,12 +4,12 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from config.administration.forms import AreaForm
-from config.administration.import_page import import_page
 from core.access import SignedInRequest, in_scope, requires
 from core.accounts.people import MANAGE
 from core.areas import imports
 from core.areas.tree import create_area, update_area
 from core.models import Area, User
+from core.uploads.pages import preview_page
 from core.web.downloads import csv_download
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
@@ -80,7 +80,7 @@ def suggestions(request: SignedInRequest) -> HttpResponse:
 
 @requires(MANAGE)
 def import_areas(request: SignedInRequest) -> HttpResponse:
-    return import_page(
+    return preview_page(
         request,
         "config/administration/import_areas.html",
         imports.COLUMNS,

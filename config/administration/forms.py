@@ -9,10 +9,7 @@ from core.accounts.people import MANAGE
 from core.areas.tree import with_code
 from core.errors import quoted
 from core.models import Area, Programme, RoleGrant, User
-from core.tables import NamedBytes
-from core.tables.limits import MEGABYTE
 
-MAX_FILE_BYTES = 5 * MEGABYTE
 LANGUAGES_HINT = "Codes or names, with commas: en, Hindi, Krio."
 
 
@@ -112,20 +109,6 @@ class NewPersonForm(RoleForm, DetailsForm):
     def __init__(self, actor: User, *args: Any, **kwargs: Any) -> None:
         super().__init__(actor, *args, **kwargs)
         self.order_fields(self.field_order)
-
-
-class FileForm(forms.Form):
-    file = forms.FileField(
-        help_text=f"A CSV file or workbook of up to {MAX_FILE_BYTES // MEGABYTE} MB."
-    )
-
-    def clean_file(self) -> NamedBytes:
-        file = self.cleaned_data["file"]
-        if file.size > MAX_FILE_BYTES:
-            raise forms.ValidationError(
-                f"The file is over {MAX_FILE_BYTES // MEGABYTE} MB. Split it, or use the command."
-            )
-        return NamedBytes(file.name, file.read())
 
 
 class SettingsForm(forms.ModelForm):

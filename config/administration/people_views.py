@@ -8,7 +8,6 @@ from django.views.decorators.http import require_POST
 
 from config.administration import people as people_import
 from config.administration.forms import DetailsForm, NewPersonForm, RoleForm
-from config.administration.import_page import import_page
 from config.administration.languages import READING_ROLES, give_languages, languages_of
 from config.administration.people import invite, newcomers_of
 from core.access import SignedInRequest, requires
@@ -19,6 +18,7 @@ from core.errors import Refusal
 from core.models import RoleGrant, User
 from core.roles import ROLES
 from core.tables import NamedBytes, Table
+from core.uploads.pages import preview_page
 from core.web.downloads import csv_download
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
@@ -137,7 +137,7 @@ def import_people(request: SignedInRequest) -> HttpResponse:
         return done.table, done.counts
 
     page = "config/administration/import_people.html"
-    return import_page(request, page, people_import.COLUMNS, run)
+    return preview_page(request, page, people_import.COLUMNS, run)
 
 
 @requires(MANAGE)

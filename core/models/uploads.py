@@ -5,9 +5,11 @@ from django.db import models
 from core.models.jobs import Job
 from core.models.people import User
 
+FOLDER = "uploads"
+
 
 def stored_name(upload: "BaseUpload", _: str) -> str:
-    return f"uploads/{upload.pk}"
+    return f"{FOLDER}/{upload.pk}"
 
 
 class BaseUpload(models.Model):

@@ -90,6 +90,8 @@ def order_of(texts: Iterable[str]) -> str | None:
 
 def _ask_for_order(cause: str) -> Refusal:
     return Refusal(
-        f"{cause} Give --date-order dmy or --date-order mdy, or write dates like 2020-03-25.",
+        "{cause} Give --date-order dmy or --date-order mdy, or write dates like 2020-03-25.",
+        code="unclear_date_order",
         field="date_order",
+        cause=cause,
     )

@@ -121,4 +121,7 @@ def _missing_columns(header: Header, names: list[str]) -> Refusal:
         headings = [quoted(clean(cell), 24) for cell in header.cells if cell.strip()]
         more = ", …" if len(headings) > _SHOWN else ""
         found = f"Row {header.number} has {', '.join(headings[:_SHOWN])}{more}."
-    return Refusal(f"{header.name} has no column {wanted}. {found} Add it or correct the headings.")
+    return Refusal(
+        f"{header.name} has no column {wanted}. {found} Add it or correct the headings.",
+        code="missing_columns",
+    )

@@ -1,0 +1,1 @@
+"""Uploading a file, previewing it and importing it, for every kind of file."""

@@ -31,7 +31,7 @@ from mortality.models import SurveillancePeriod
 from mortality.releases.publication import publish
 from mortality.releases.snapshots import create_release
 from mortality.tabulation.settings import TableSettings
-from mortality.uploads.actions import start_upload
+from mortality.uploads.actions import uploading as statistics_uploading
 from tests.coding.work import edit
 from tests.factories import make_area, make_report, make_submission, make_user
 from tests.va_field.odk.test_forms import xlsform
@@ -212,9 +212,8 @@ def _statistics(world, area):
     analyst, table = world.insider("analyst"), TableSettings(year=2024, area=area.code)
     rows = b"year,area,sex,age,population\n2024,IN,male,0+,900\n2024,IN,female,0+,900"
     import_population(actor=None, file=NamedBytes("people.csv", rows), source_name=DEFAULT_SOURCE)
-    upload = start_upload(
-        actor=analyst, kind="population", file=SimpleUploadedFile("people.csv", rows), source="new"
-    )
+    file, options = SimpleUploadedFile("people.csv", rows), {"kind": "population", "source": "new"}
+    upload = statistics_uploading.start(actor=analyst, file=file, options=options)
     period = SurveillancePeriod.objects.create(
         source=find_source(DEFAULT_SOURCE), area=area, start="2024-01-01"
     )

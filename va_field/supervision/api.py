@@ -11,6 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from core.uploads.limits import read_unstored
+from core.uploads.workflow import date_order_asked
 from core.web.api import actor_of, can, validated
 from va_field.models import Interview, SuspectedDuplicate
 from va_field.reports.scope import (
@@ -24,7 +26,7 @@ from va_field.supervision import duplicates, serializers
 from va_field.supervision.assignment import assign_interviews
 from va_field.supervision.corrections import restore, return_report, strike_out
 from va_field.supervision.duplicate_scan import scan
-from va_field.supervision.forms import STAGE_CHOICES, DeathFilter, uploaded
+from va_field.supervision.forms import STAGE_CHOICES, DeathFilter
 from va_field.supervision.progress import progress_of
 from va_field.supervision.registration import import_death_list, register_death
 from va_field.supervision.serializers import FirstInterviewSerializer, SuspectedDuplicateSerializer
@@ -79,9 +81,9 @@ class DeathList(ForSupervisors):
     def post(self, request: Request) -> Response:
         """Register a file's deaths: id, name, area, [sex, age, date_of_death, address, …]."""
         sent = validated(serializers.DeathListSerializer, request.data)
-        done = import_death_list(
-            actor=actor_of(request), file=uploaded(sent["file"]), date_order=sent.get("date_order")
-        )
+        file, order = read_unstored(sent["file"]), sent.get("date_order")
+        with date_order_asked():
+            done = import_death_list(actor=actor_of(request), file=file, date_order=order)
         return Response(serializers.DeathImportSerializer(done).data)
 
 

@@ -7,15 +7,14 @@ from core.ages import Age, parse_age
 from core.errors import Refusal
 from core.models import Area, User
 from core.sexes import SEX_CHOICES, UNKNOWN_SEX
-from core.tables import NamedBytes
-from core.tables.limits import MEGABYTE
+from core.uploads.pages import FileForm
+from core.uploads.workflow import DATE_ORDER_CHOICES
 from va_field.models import Interview, is_counted
 from va_field.reports.scope import first_interviews_of, holders_of_interviews, supervised_areas
 from va_field.supervision.assignment import interviewers_for
 from va_field.supervision.corrections import MAX_REASON
 from va_field.supervision.progress import STAGES
 
-MAX_UPLOAD = 5 * MEGABYTE
 LEFT_OUT = {
     "duplicate": Q(death__duplicate_of__isnull=False),
     "struck_out": Q(death__struck_at__isnull=False),
@@ -59,23 +58,10 @@ class DeathForm(forms.Form):
             raise forms.ValidationError(refusal.message) from refusal
 
 
-class ListForm(forms.Form):
-    file = forms.FileField(help_text=f"A CSV file or workbook of up to {MAX_UPLOAD >> 20} MB.")
+class ListForm(FileForm):
     date_order = forms.ChoiceField(
-        label="Dates such as 03/04/2024",
-        required=False,
-        choices=[("", "Tell from the file"), ("dmy", "Day first"), ("mdy", "Month first")],
+        label="Dates such as 03/04/2024", required=False, choices=DATE_ORDER_CHOICES
     )
-
-
-def uploaded(file: Any) -> NamedBytes:
-    if file.size > MAX_UPLOAD:
-        raise Refusal(
-            f"An upload may take {MAX_UPLOAD >> 20} MB. Split the list, or have it imported with "
-            "`causeway register_deaths`.",
-            field="file",
-        )
-    return NamedBytes(file.name, file.read())
 
 
 class DeathFilter(forms.Form):

@@ -10,6 +10,9 @@ from django.views.decorators.http import require_POST
 from core.access import SignedInRequest, requires
 from core.audit import audit
 from core.errors import Refusal
+from core.uploads.limits import read_unstored
+from core.uploads.pages import table_report
+from core.uploads.workflow import date_order_asked
 from core.web.figures import recent_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
@@ -30,14 +33,7 @@ from va_field.supervision.assignment import MAX_AT_ONCE, assign_interviews
 from va_field.supervision.corrections import restore, return_report, strike_out
 from va_field.supervision.duplicate_scan import scan
 from va_field.supervision.duplicates import pairs_to_decide
-from va_field.supervision.forms import (
-    AssignForm,
-    DeathFilter,
-    DeathForm,
-    ListForm,
-    StrikeForm,
-    uploaded,
-)
+from va_field.supervision.forms import AssignForm, DeathFilter, DeathForm, ListForm, StrikeForm
 from va_field.supervision.progress import STAGES, progress_of
 from va_field.supervision.registration import import_death_list, register_death
 
@@ -104,15 +100,16 @@ def register(request: SignedInRequest) -> HttpResponse:
 @requires(SUPERVISE)
 def import_list(request: SignedInRequest) -> HttpResponse:
     form = ListForm(request.POST, request.FILES) if request.method == "POST" else ListForm()
-    done = None
+    context: dict[str, object] = {"form": form}
     if form.is_valid():
-        with refusals_shown_on(form):
+        with refusals_shown_on(form), date_order_asked():
             done = import_death_list(
                 actor=request.user,
-                file=uploaded(form.cleaned_data["file"]),
+                file=read_unstored(form.cleaned_data["file"]),
                 date_order=form.cleaned_data["date_order"] or None,
             )
-    return render(request, "va_field/supervision/import.html", {"form": form, "done": done})
+            context |= {"done": done, "report": table_report(done.table)}
+    return render(request, "va_field/supervision/import.html", context)
 
 
 @requires(SUPERVISE)

@@ -1,7 +1,8 @@
-"""The page on which unknown areas and interviewers are matched."""
+"""The page and API that say which area or interviewer an imported name means."""
 
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -24,16 +25,23 @@ from va_field.intake.matches import match, unmatched
 from va_field.models import Unmatched
 from va_field.reports.scope import supervised_areas
 from va_field.supervision.assignment import interviewers_for
-from va_field.uploads.forms import MatchForm
 
 
-def match_chosen(actor: User, pk: int, area: str = "", interviewer: str = "") -> Unmatched:
+class MatchForm(forms.Form):
+    pk = forms.IntegerField(widget=forms.HiddenInput)
+    area = forms.CharField(max_length=200, required=False)
+    interviewer = forms.CharField(max_length=200, required=False)
+
+
+def _match_chosen(actor: User, pk: int, area: str = "", interviewer: str = "") -> Unmatched:
     found_area = _own_area(actor, area) if area else None
     user = interviewers_for(actor).filter(username=interviewer).first() if interviewer else None
     if interviewer and not user:
         raise Refusal(
-            f"You have no interviewer {quoted(interviewer)}. Choose one, or ask for an account.",
+            "You have no interviewer {name}. Choose one, or ask for an account.",
+            code="unknown_interviewer",
             field="interviewer",
+            name=quoted(interviewer),
         )
     return match(actor=actor, unmatched_id=pk, area=found_area, user=user)
 
@@ -43,8 +51,11 @@ def _own_area(actor: User, text: str) -> Area:
     found = own.filter(code__iexact=text) or own.filter(name__iexact=text)
     if len(found) == 1:
         return found[0]
-    how_many = "several areas" if found else "no area"
-    raise Refusal(f"You have {how_many} called {quoted(text)}. Choose a code.", field="area")
+    if found:
+        message, code = "You have several areas called {name}. Choose a code.", "ambiguous_area"
+    else:
+        message, code = "You have no area called {name}. Choose a code.", "unknown_area"
+    raise Refusal(message, code=code, field="area", name=quoted(text))
 
 
 @requires(Permission.SUPERVISE_FIELDWORK)
@@ -53,7 +64,7 @@ def matching(request: SignedInRequest) -> HttpResponse:
     form, problem = MatchForm(request.POST or None), ""
     if form.is_valid():
         try:
-            name = match_chosen(request.user, **form.cleaned_data)
+            name = _match_chosen(request.user, **form.cleaned_data)
         except Refusal as refusal:
             problem = refusal.message
         else:
@@ -101,5 +112,5 @@ class MatchName(APIView):
         """Say what a name means, for the reports already stored and those to come."""
         given = NameMatchSerializer(data=request.data)
         given.is_valid(raise_exception=True)
-        match_chosen(actor_of(request), pk, **given.validated_data)
+        _match_chosen(actor_of(request), pk, **given.validated_data)
         return Response(status=204)

@@ -1,59 +1,66 @@
-"""The page that lists refused interviews, and takes back those that were a slip."""
+"""The supervisor's pages for uploading reports, and for taking back refused interviews."""
 
+from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_http_methods
 
 from core.access import SignedInRequest, requires
-from core.errors import Refusal
-from core.roles import Permission
-from core.web.forms import refusals_shown_on
+from core.models import DEFAULT_SOURCE
+from core.uploads.pages import list_page, upload_page
+from core.uploads.workflow import DATE_ORDER_CHOICES
 from core.web.pagination import page_of
-from va_field.models import RefusedInterview
+from va_field.models import RefusedInterview, ReportUpload
 from va_field.reports.refusals import SUPERVISE, refusals_of, take_back
 from va_field.uploads.actions import uploading
-from va_field.uploads.forms import OptionsForm, UploadForm
+
+SOURCE_HELP = "The set of deaths that these reports join. A new name starts one."
+COLUMNS = [
+    "id", "sex", "age", "date_of_death", "narrative", "interviewer", "area", "language", "name",
+]  # fmt: skip
 
 
-@requires(Permission.SUPERVISE_FIELDWORK)
-@require_http_methods(["GET", "HEAD", "POST"])
+class UploadForm(forms.Form):
+    file = forms.FileField(max_length=255, help_text="CSV, .xlsx, JSON, or a zip with its media.")
+    source = forms.SlugField(max_length=50, initial=DEFAULT_SOURCE, help_text=SOURCE_HELP)
+
+
+class OptionsForm(forms.Form):
+    source = forms.SlugField(max_length=50, help_text=SOURCE_HELP)
+    date_order = forms.ChoiceField(
+        choices=DATE_ORDER_CHOICES, required=False, help_text="For dates such as 03/04/2021."
+    )
+
+    def __init__(self, data: Any, upload: ReportUpload) -> None:
+        mapping = upload.options.get("columns", {})
+        super().__init__(data, initial=upload.options | mapping)
+        self.maps_columns = bool(mapping or upload.report.get("field") == "columns")
+        for name in COLUMNS:
+            widget = forms.TextInput({"placeholder": name})
+            self.fields[name] = forms.CharField(max_length=200, required=False, widget=widget)
+
+    def column_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in COLUMNS]
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        columns = {name: heading for name in COLUMNS if (heading := given.pop(name, ""))}
+        return given | {"columns": columns}
+
+
+@requires(uploading.permission)
 def uploads(request: SignedInRequest) -> HttpResponse:
-    form = UploadForm(request.POST or None, request.FILES or None)
-    if form.is_valid():
-        file, source = form.cleaned_data["file"], form.cleaned_data["source"]
-        with refusals_shown_on(form):
-            started = uploading.start(actor=request.user, file=file, options={"source": source})
-            return redirect("va_field:upload", started.pk)
-    page = page_of(request, uploading.of(request.user).defer("report"), size=20)
-    return render(request, "va_field/uploads/list.html", {"form": form, "page": page})
+    return list_page(request, uploading, UploadForm, "va_field/uploads/list.html")
 
 
-@requires(Permission.SUPERVISE_FIELDWORK)
-@require_http_methods(["GET", "HEAD", "POST"])
+@requires(uploading.permission)
 def upload(request: SignedInRequest, pk: UUID) -> HttpResponse:
-    found = get_object_or_404(uploading.of(request.user), pk=pk)
-    action = request.POST.get("action")
-    form = OptionsForm(request.POST if action == "revise" else None, found)
-    problem = ""
-    try:
-        if action == "discard":
-            uploading.discard(actor=request.user, upload=found)
-            return redirect("va_field:uploads")
-        if action == "confirm":
-            uploading.confirm(actor=request.user, upload=found)
-            return redirect("va_field:upload", pk)
-        if form.is_valid():
-            uploading.revise(actor=request.user, upload=found, options=form.options())
-            return redirect("va_field:upload", pk)
-    except Refusal as refusal:
-        problem = refusal.message
-    context = {"upload": found, "report": found.report, "form": form, "problem": problem}
-    return render(request, "va_field/uploads/upload.html", context)
+    return upload_page(request, uploading, pk, OptionsForm, "va_field/uploads/upload.html")
 
 
 class SearchForm(forms.Form):

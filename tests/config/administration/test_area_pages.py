@@ -18,7 +18,7 @@ def upload(client, text, **more):
 def test_only_the_file_that_was_previewed_is_imported(client_of):
     client, text = client_of(make_user("administrator")), "code,name,parent\nN,North,\nX,Ex,Q\n"
     preview = upload(client, text).context
-    assert (preview["counts"]["created"], preview["rejected"][0].row) == (1, 3)
+    assert (preview["counts"]["created"], preview["report"]["rejected_rows"][0]["row"]) == (1, 3)
     upload(client, text + "S,South,\n", confirm=preview["digest"])
     assert not Area.objects.exists()
     upload(client, text, confirm=preview["digest"])
@@ -71,4 +71,4 @@ def test_an_administrator_of_one_area_stays_inside_it(client_of):
         client.post(f"{AREAS}{district.pk}/", {"name": "D", "parent": "S"}).context["form"].errors
     )
     preview = upload(client, "code,name,parent\nA,In,N\nB,Out,S\nC,Top,\nS,Taken,N\n").context
-    assert [row.row for row in preview["rejected"]] == [3, 4, 5]
+    assert [row["row"] for row in preview["report"]["rejected_rows"]] == [3, 4, 5]

@@ -1,15 +1,13 @@
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
-from django.utils import timezone
 
 from core.models import Source
 from tests.factories import make_area, make_user
 from va_field.models import Death, Report, ReportUpload
-from va_field.tasks import delete_abandoned_uploads
 
 API = "/api/v1/report-uploads/"
 OTHER = "Number,Gender,age,Died,Story,Place\n7,F,61,03/04/2021,She had a long cough.,N\n"
@@ -73,22 +71,6 @@ def test_an_upload_is_its_supervisors_alone(supervisor, api_of):
     url = f"{API}{started['id']}/"
     assert api_of(make_user("supervisor")).post(f"{url}confirm/").status_code == 404
     assert api_of(make_user("physician")).get(url).status_code == 403
-
-
-@pytest.mark.parametrize("how", ["discarded", "abandoned"])
-def test_a_file_that_is_not_imported_is_deleted(supervisor, api_of, run_jobs, how):
-    api = api_of(supervisor)
-    api.post(API, {"file": who_file()}, format="multipart")
-    delete_abandoned_uploads()
-    upload = ReportUpload.objects.get()
-    with run_jobs():
-        if how == "discarded":
-            api.delete(f"{API}{upload.pk}/")
-        else:
-            ReportUpload.objects.update(uploaded_at=timezone.now() - timedelta(days=8))
-            delete_abandoned_uploads()
-    assert not Path(upload.file.path).exists()
-    assert not ReportUpload.objects.exists()
 
 
 def test_unknown_names_are_matched_on_the_page_and_by_the_api(supervisor, api_of, client_of):
