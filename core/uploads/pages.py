@@ -89,10 +89,11 @@ def preview_page(
             confirmed = request.POST.get("confirm") == digest
             table, counts = run(file)
             transaction.set_rollback(not confirmed)
-            names = [column.name for column in columns]
             first = [] if confirmed else table.rows[:FIRST_ROWS]
-            rows = {"columns": names, "first_rows": [[row[n] for n in names] for row in first]}
-            report = table_report(table) | rows
+            report = table_report(table) | {
+                "columns": [column.name.replace("_", " ") for column in columns],
+                "first_rows": [[row[column.name] for column in columns] for row in first],
+            }
             context |= {"report": report, "counts": counts, "digest": digest, "imported": confirmed}
     return render(request, template, context)
 
