@@ -122,6 +122,9 @@ def _missing_columns(header: Header, names: list[str]) -> Refusal:
         more = ", …" if len(headings) > _SHOWN else ""
         found = f"Row {header.number} has {', '.join(headings[:_SHOWN])}{more}."
     return Refusal(
-        f"{header.name} has no column {wanted}. {found} Add it or correct the headings.",
-        code="missing_columns",
+        "{name} has no column {wanted}. {found} Add it or correct the headings.",
+        code="missing_column",
+        name=header.name,
+        wanted=wanted,
+        found=found,
     )

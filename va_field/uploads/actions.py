@@ -52,7 +52,7 @@ def _prepare(upload: ReportUpload) -> Callable[[], Report]:
 
 
 def _question(refusal: Refusal) -> Report | None:
-    maps_columns = refusal.code == "missing_columns" or refusal.field == "columns"
+    maps_columns = refusal.code == "missing_column" or refusal.field == "columns"
     return {"field": "columns"} if maps_columns else None
 
 
