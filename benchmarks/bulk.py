@@ -1,6 +1,6 @@
-"""What core.bulk saves each of its callers: python -m benchmarks.bulk [ROWS] [REPEATS].
+"""What core.storage.bulk saves each of its callers: python -m benchmarks.bulk [ROWS] [REPEATS].
 
-Each import runs in turns with core.bulk and with Django's constructor and `bulk_create`. Times are
+Each import runs in turns with core.storage.bulk and with Django's constructor and `bulk_create`. Times are
 this process's CPU time, so they leave out the PostgreSQL server's.
 """
 
@@ -25,7 +25,7 @@ from benchmarks.harness import start_django
 
 @contextmanager
 def timed(*, plain: bool) -> Iterator[dict[str, float]]:
-    """Yields the seconds spent in each use of core.bulk, such as "Death insert"."""
+    """Yields the seconds spent in each use of core.storage.bulk, such as "Death insert"."""
     from core.storage import bulk
 
     spent: dict[str, float] = defaultdict(float)

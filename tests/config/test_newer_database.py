@@ -7,6 +7,8 @@ from django.core.management import CommandError
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
+pytestmark = [pytest.mark.process, pytest.mark.django_db]
+
 FROM_A_NEWER_RELEASE = """
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder

@@ -289,7 +289,7 @@ def test_damage_after_the_check_is_called_damage(saved, command, empty, home, mo
         repack(saved, replacing("tables/core_area/000001.jsonl", b"[", b"{"))
 
     empty()
-    monkeypatch.setattr(restoring, "_require_same_key", damage)
+    monkeypatch.setattr(restore, "_require_same_key", damage)
     with pytest.raises(CommandError, match="is damaged: its contents do not match"):
         command("restore", saved)
     assert_empty(home)

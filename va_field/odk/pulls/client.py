@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 from urllib.parse import SplitResult, urljoin
 
 from core.errors import Refusal
@@ -39,9 +39,9 @@ class Missing(Refusal):
 class Unavailable(Refusal):
     """A failure that may pass. `wait` is the seconds that the server asked for, if any."""
 
-    def __init__(self, message: str, wait: float = 0) -> None:
-        super().__init__(message)
-        self.wait = wait
+    @property
+    def wait(self) -> float:
+        return cast(float, self.params["wait"])
 
 
 class Client:
@@ -134,6 +134,7 @@ class Client:
             code="server_not_answering",
             server=url.netloc,
             failure=failure,
+            wait=wait,
         )
 
     def _checked(self, answer: Answer, *, at_home: bool) -> bytes:
@@ -145,8 +146,10 @@ class Client:
                 code="credentials_refused",
             )
         raise (Missing if answer.status == 404 else Refusal)(
-            f"The server answered {answer.status}. Check the address and the form, and that the "
-            "account may read its submissions."
+            "The server answered {status}. Check the address and the form, and that the "
+            "account may read its submissions.",
+            code="server_refused",
+            status=answer.status,
         )
 
 
