@@ -1,7 +1,7 @@
 """What core.storage.bulk saves each of its callers: python -m benchmarks.bulk [ROWS] [REPEATS].
 
-Each import runs in turns with core.storage.bulk and with Django's constructor and `bulk_create`. Times are
-this process's CPU time, so they leave out the PostgreSQL server's.
+Each import runs in turns with core.storage.bulk and with Django's constructor and `bulk_create`.
+Times are this process's CPU time, so they leave out the PostgreSQL server's.
 """
 
 import gc

@@ -21,6 +21,8 @@ SUBJECTS = {
     "mortality": "Mortality",
     "costing": "The cost of smoking",
 }
+# It lives above coding, since it sets physicians' languages.
+LISTED_UNDER = {"import_people": "core"}
 USAGE = "Usage: causeway [--demo] COMMAND [OPTIONS]"
 FOOT = """\
 `causeway COMMAND --help` gives a command's options. `--demo` runs it on the demo's data.
@@ -31,11 +33,10 @@ WIDTH = 100
 def overview() -> str:
     ours = {name: app for name, app in sorted(get_commands().items()) if app in SUBJECTS}
     indent = max(map(len, ours)) + 4
-    sections = [
-        "\n".join([subject, *(_entry(app, name, indent) for name in ours if ours[name] == app)])
-        for app, subject in SUBJECTS.items()
-    ]
-    return "\n\n".join([USAGE, *sections, FOOT])
+    sections = {app: [subject] for app, subject in SUBJECTS.items()}
+    for name, app in ours.items():
+        sections[LISTED_UNDER.get(name, app)].append(_entry(app, name, indent))
+    return "\n\n".join([USAGE, *map("\n".join, sections.values()), FOOT])
 
 
 def _entry(app: str, name: str, indent: int) -> str:

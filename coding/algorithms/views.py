@@ -11,6 +11,7 @@ from coding.coordination.forms import SourceForm
 from core.access import SignedInRequest, requires
 from core.roles import Permission
 from core.tables import NamedBytes
+from core.uploads.pages import table_report
 from core.web.downloads import CSV, file_download
 from core.web.forms import refusals_shown_on
 from core.web.navigation import menu_of
@@ -52,7 +53,11 @@ def upload(request: SignedInRequest) -> HttpResponseBase:
                 rename={"id": id_column} if id_column else None,
                 **given,
             )
-    context = {"form": form, "imported": imported}
+    context = {
+        "form": form,
+        "imported": imported,
+        "report": imported and table_report(imported.table),
+    }
     return coordination_page(request, "coding/algorithms/upload.html", context)
 
 
