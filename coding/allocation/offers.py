@@ -96,13 +96,18 @@ def release_review(*, actor: User, review_id: UUID) -> Review:
         end_review(review, ReviewState.EXPIRED)
         audit(actor, "review.released", review)
     elif review.state != ReviewState.EXPIRED:
-        raise Conflict("Nobody holds this review now. Reload the page.")
+        raise Conflict("Nobody holds this review now. Reload the page.", code="review_not_held")
     return review
 
 
 def checked_reason(reason: str) -> str:
     if not 0 < len(reason.strip()) <= MAX_REASON_LENGTH or "\0" in reason:
-        raise Refusal(f"Give a reason of up to {MAX_REASON_LENGTH} characters.", field="reason")
+        raise Refusal(
+            "Give a reason of up to {limit} characters.",
+            code="bad_review_reason",
+            field="reason",
+            limit=MAX_REASON_LENGTH,
+        )
     return reason.strip()
 
 
@@ -122,20 +127,35 @@ def _locked(review: Review) -> Review:
 def refuse_unless_held(review: Review) -> None:
     refuse_if_ended(review)
     if review.state == ReviewState.SUBMITTED:
-        raise Conflict("You have submitted this review, so it cannot change. Take the next case.")
+        raise Conflict(
+            "You have submitted this review, so it cannot change. Take the next case.",
+            code="review_submitted",
+        )
 
 
 def refuse_if_ended(review: Review) -> None:
     if review.case.hold == Hold.ERASED:
-        raise Conflict("This report was erased, so it will not be coded. Take the next case.")
+        raise Conflict(
+            "This report was erased, so it will not be coded. Take the next case.",
+            code="review_of_erased_report",
+        )
     if review.state == ReviewState.HANDED_BACK:
-        raise Conflict("You handed this case back. Take the next case.")
+        raise Conflict("You handed this case back. Take the next case.", code="review_handed_back")
     if review.state == ReviewState.EXPIRED:
-        raise Conflict("This review passed its deadline or was taken back. Take the next case.")
+        raise Conflict(
+            "This review passed its deadline or was taken back. Take the next case.",
+            code="review_expired",
+        )
     if review.state == ReviewState.WITHDRAWN and review.hand_back_reason:
-        raise Conflict("You returned this report to the field. Take the next case.")
+        raise Conflict(
+            "You returned this report to the field. Take the next case.",
+            code="review_returned_to_field",
+        )
     if review.state == ReviewState.WITHDRAWN or review.round != review.case.round:
-        raise Conflict("This case is being coded afresh, so this review ended. Take the next case.")
+        raise Conflict(
+            "This case is being coded afresh, so this review ended. Take the next case.",
+            code="review_superseded",
+        )
 
 
 def _in_areas_of(physician: User) -> Q:

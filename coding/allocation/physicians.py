@@ -78,21 +78,33 @@ def update_physician(*, actor: User, user: User, **fields: Any) -> Physician:
     if "email" in fields:
         _set_email(user, fields.pop("email").strip())
     if unknown := fields.keys() - EDITABLE:
-        raise Refusal(f"A profile has no {listed(sorted(unknown))}. Use {listed(EDITABLE)}.")
+        raise Refusal(
+            "A profile has no {names}. Use {allowed}.",
+            code="unknown_profile_field",
+            names=listed(sorted(unknown)),
+            allowed=listed(EDITABLE),
+        )
     profile, _ = Physician.objects.select_for_update().get_or_create(user_id=user.pk)
     if fields.get("daily_cap", profile.daily_cap) != profile.daily_cap:
         require(actor, Permission.COORDINATE_CODING)
     if "languages" in fields:
         fields["languages"] = normalise_all(fields["languages"] or [])
         if len(fields["languages"]) > MAX_LANGUAGES:
-            raise Refusal(f"Give up to {MAX_LANGUAGES} languages.", field="languages")
+            raise Refusal(
+                "Give up to {limit} languages.",
+                code="too_many_languages",
+                field="languages",
+                limit=MAX_LANGUAGES,
+            )
     for name, value in fields.items():
         setattr(profile, name, value)
     try:
         profile.clean_fields()
     except ValidationError as error:
         name, messages = next(iter(error.message_dict.items()))
-        raise Refusal(messages[0], field=name) from error
+        raise Refusal(
+            "{reason}", code="bad_profile_value", field=name, reason=messages[0]
+        ) from error
     profile.save()
     audit(actor, "physician.changed", user, **{name: str(value) for name, value in fields.items()})
     return profile
@@ -102,7 +114,9 @@ def _set_email(user: User, email: str) -> None:
     try:
         user.email = User._meta.get_field("email").clean(email, user)
     except ValidationError as error:
-        raise Refusal(error.messages[0], field="email") from error
+        raise Refusal(
+            "{reason}", code="bad_physician_email", field="email", reason=error.messages[0]
+        ) from error
     user.save(update_fields=["email"])
 
 

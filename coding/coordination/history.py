@@ -83,8 +83,10 @@ def _referred_to(reference: str) -> Q:
         return Q()
     if not re.fullmatch(r"[0-9a-f]{1,32}", digits):
         raise Refusal(
-            f"{quoted(reference)} is not a reference. Type its digits and letters A to F.",
+            "{reference} is not a reference. Type its digits and letters A to F.",
+            code="bad_case_reference",
             field="reference",
+            reference=quoted(reference),
         )
     # A range can use the index on both databases, where a text match could not.
     return Q(uuid__range=(UUID(digits.ljust(32, "0")), UUID(digits.ljust(32, "f"))))

@@ -89,9 +89,16 @@ def period_of(first: date | None = None, last: date | None = None) -> Period:
     first = first or last.replace(day=1)
     for field, day in (("first", first), ("last", last)):
         if not EARLIEST <= day <= LATEST:
-            raise Refusal(f"Check the year of {day}.", field=field)
+            raise Refusal(
+                "Check the year of {day}.", code="period_out_of_range", field=field, day=day
+            )
     if first > last:
-        raise Refusal(f"The period starts after it ends ({last}). Swap the days.", field="first")
+        raise Refusal(
+            "The period starts after it ends ({last}). Swap the days.",
+            code="period_reversed",
+            field="first",
+            last=last,
+        )
     return Period(first, last)
 
 

@@ -103,9 +103,6 @@ def spellings_of(id_: str) -> list[str]:
     return [id_, f"{id_}.0"] if id_.isdecimal() else [id_]
 
 
-_FIX = "Correct the row, or import the file under a new source."
-
-
 @dataclass
 class History:
     """A case with its reviews and decisions of every round. A new case has none."""
@@ -135,7 +132,14 @@ def merge(history: History, row: Row, chosen_rule: str | None, programme_rule: s
     given = codes_in(row)
     for slot, code in given.items():
         if stored.get(slot, code) != code:
-            raise Conflict(f"{stored[slot]} is stored, not {code}. {_FIX}", field=COLUMN_OF[slot])
+            raise Conflict(
+                "{stored} is stored, not {given}. Correct the row, or import the file under a new "
+                "source.",
+                code="code_contradicts_stored",
+                field=COLUMN_OF[slot],
+                stored=stored[slot],
+                given=code,
+            )
 
     rule = chosen_rule or next(reversed(decided.values()), programme_rule)
     one_rule = dict.fromkeys(SLOTS, rule)
@@ -164,6 +168,7 @@ def _refuse_held_slots(history: History, codes: Codes) -> None:
             raise Conflict(
                 "A physician is working on this review. Leave the cell empty, or have them hand "
                 "the case back.",
+                code="review_in_progress",
                 field=COLUMN_OF[review.stage, review.slot],
             )
 
@@ -173,13 +178,37 @@ def new_facts(death: Death, row: Row) -> dict[str, Any]:
     age: Age = row["age"]
     area: Area | None = row["area"]
     if UNKNOWN_SEX not in (death.sex, row["sex"]) and death.sex != row["sex"]:
-        raise _other_death("sex", death.sex)
+        raise Conflict(
+            "The death with this id has the sex {stored}. "
+            "Correct the row, or import the file under a new source.",
+            code="sex_contradicts_stored",
+            field="sex",
+            stored=death.sex,
+        )
     if not age.overlaps(death.age):
-        raise _other_death("age", death.age.spoken)
+        raise Conflict(
+            "The death with this id has the age {stored}. "
+            "Correct the row, or import the file under a new source.",
+            code="age_contradicts_stored",
+            field="age",
+            stored=death.age.spoken,
+        )
     if death.year and row["year"] and death.year != row["year"]:
-        raise _other_death("year", death.year)
+        raise Conflict(
+            "The death with this id has the year {stored}. "
+            "Correct the row, or import the file under a new source.",
+            code="year_contradicts_stored",
+            field="year",
+            stored=death.year,
+        )
     if area and death.area and not (area.holds(death.area) or death.area.holds(area)):
-        raise _other_death("area", death.area.code)
+        raise Conflict(
+            "The death with this id has the area {stored}. "
+            "Correct the row, or import the file under a new source.",
+            code="area_contradicts_stored",
+            field="area",
+            stored=death.area.code,
+        )
     facts = {
         "sex": row["sex"] if death.sex == UNKNOWN_SEX else death.sex,
         "year": death.year or row["year"],
@@ -188,7 +217,3 @@ def new_facts(death: Death, row: Row) -> dict[str, Any]:
     if age.within(death.age):
         facts |= {"age_start": age.start, "age_end": age.end}
     return {name: value for name, value in facts.items() if value != getattr(death, name)}
-
-
-def _other_death(column: str, stored: object) -> Conflict:
-    return Conflict(f"The death with this id has the {column} {stored}. {_FIX}", field=column)

@@ -47,7 +47,7 @@ class Reviews(ListAPIView[Review]):
         reviews = current_reviews_of(actor_of(self.request)).order_by("-assigned_at", "-pk")
         state = self.request.query_params.get("state")
         if state and state not in TAKEN:
-            raise Refusal("Give held or submitted.", field="state")
+            raise Refusal("Give held or submitted.", code="unknown_review_state", field="state")
         return reviews.filter(state=state) if state else reviews
 
 

@@ -92,7 +92,11 @@ def review(request: SignedInRequest, review_id: UUID) -> HttpResponseBase:
 def draft(request: SignedInRequest, review_id: UUID) -> HttpResponse:
     form = DraftForm(request.POST)
     if not form.is_valid():
-        raise Refusal(f"The draft was not saved. Correct its {', '.join(form.errors)}.")
+        raise Refusal(
+            "The draft was not saved. Correct its {fields}.",
+            code="draft_not_saved",
+            fields=", ".join(form.errors),
+        )
     save_draft(actor=request.user, review_id=review_id, draft=form.answer())
     return HttpResponse(status=204)
 

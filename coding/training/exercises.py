@@ -27,10 +27,11 @@ def checked_code(text: str, case: PracticeCase, field: str) -> tuple[str, list[s
     try:
         code = parse_current_code(text)
     except Refusal as refusal:
-        raise Refusal(refusal.message, field=field) from None
+        refusal.field = field
+        raise
     check = check_entry(code, sex=case.sex, age=case.age, stillbirth=False)
     if check.refusal:
-        raise Refusal(check.refusal, field=field)
+        raise Refusal("{reason}", code="impossible_cause", field=field, reason=check.refusal)
     return code, list(check.warnings)
 
 
@@ -65,8 +66,8 @@ def write_case(
     require(actor, Permission.COORDINATE_CODING)
     case = _locked(case_id) if case_id else PracticeCase()
     case.sex, case.age_start, case.age_end = parse_sex(sex), age.start, age.end
-    case.narrative = _checked_text(narrative, "narrative")
-    case.explanation = _checked_text(explanation, "explanation")
+    case.narrative, case.explanation = narrative.strip(), explanation.strip()
+    _check_texts(case)
     # Warnings do not stop it: a case may be written to teach that R99 is the honest answer.
     case.reference_code, _ = checked_code(reference_code, case, "reference_code")
     case.save()
@@ -83,7 +84,10 @@ def set_retired(*, actor: User | None, case_id: UUID, retired: bool) -> Practice
     require(actor, Permission.COORDINATE_CODING)
     case = _locked(case_id)
     if not (retired or case.narrative):
-        raise Refusal("This case's narrative was erased. Write another before restoring it.")
+        raise Refusal(
+            "This case's narrative was erased. Write another before restoring it.",
+            code="practice_narrative_erased",
+        )
     if case.retired != retired:
         case.retired = retired
         case.save(update_fields=["retired"])
@@ -100,8 +104,18 @@ def _disclose(case: PracticeCase, actor: User | None) -> None:
         case.known_to.add(actor)
 
 
-def _checked_text(text: str, field: str) -> str:
-    text = text.strip()
-    if not 0 < len(text) <= MAX_TEXT_LENGTH:
-        raise Refusal(f"Write the {field}, in up to {MAX_TEXT_LENGTH:,} characters.", field=field)
-    return text
+def _check_texts(case: PracticeCase) -> None:
+    if not 0 < len(case.narrative) <= MAX_TEXT_LENGTH:
+        raise Refusal(
+            "Write the narrative, in up to {limit:,} characters.",
+            code="bad_practice_narrative",
+            field="narrative",
+            limit=MAX_TEXT_LENGTH,
+        )
+    if not 0 < len(case.explanation) <= MAX_TEXT_LENGTH:
+        raise Refusal(
+            "Write the explanation, in up to {limit:,} characters.",
+            code="bad_practice_explanation",
+            field="explanation",
+            limit=MAX_TEXT_LENGTH,
+        )

@@ -65,7 +65,10 @@ def answer_case(*, actor: User, case_id: UUID, code: str, confirmed: bool = Fals
     code, warnings = checked_code(code, case, "code")
     if exercise.feedback:
         if exercise.feedback.code != code:
-            raise Conflict("You have already answered this practice case. Take the next one.")
+            raise Conflict(
+                "You have already answered this practice case. Take the next one.",
+                code="practice_case_answered",
+            )
         return exercise
     if warnings and not confirmed:
         raise NeedsConfirmation(warnings)

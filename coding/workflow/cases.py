@@ -93,7 +93,11 @@ def settle_change(*, actor: User, case_id: UUID, version: int, recode: bool) -> 
     case = get_object_or_404(changed_cases(actor).select_for_update(of=["self"]), uuid=case_id)
     latest = case.interview.reports.get(is_current=True)
     if latest.version != version:
-        raise Conflict(f"The report is now at version {latest.version}. Read it, then choose.")
+        raise Conflict(
+            "The report is now at version {version}. Read it, then choose.",
+            code="report_changed_again",
+            version=latest.version,
+        )
     if recode or case.report is None:
         use_report(case, latest)
     case.report_changed = False

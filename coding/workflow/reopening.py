@@ -31,21 +31,32 @@ def reopen_case(*, actor: User, case_id: UUID, reason: str) -> Case:
     """Code a final case afresh, from its latest report. Meanwhile the death counts as uncoded."""
     case, reason = lock_case(actor, case_id), checked_reason(reason)
     if case.stage != FINAL:
-        raise Conflict("This case is still being coded. Only a final case can be reopened.")
+        raise Conflict(
+            "This case is still being coded. Only a final case can be reopened.",
+            code="case_not_final",
+        )
     latest = case.interview.current_report
     if latest is None:
         raise Conflict(
-            "This case's codes were imported and it has no report for physicians to read. "
-            "Import its report, then reopen it."
+            "This case's codes were imported and it has no report for physicians to read. Import "
+            "its report, then reopen it.",
+            code="reopening_without_report",
         )
     if latest.erased:
         raise Conflict(
-            "This report was erased, so physicians have nothing to read. Its cause stands."
+            "This report was erased, so physicians have nothing to read. Its cause stands.",
+            code="reopening_of_erased",
         )
     if case.interview.death.struck_at:
-        raise Conflict("This death is struck out. Ask a field supervisor to restore it first.")
+        raise Conflict(
+            "This death is struck out. Ask a field supervisor to restore it first.",
+            code="reopening_of_struck",
+        )
     if case.interview.death.duplicate_of_id:
-        raise Conflict("This death is a duplicate. Reopen the case of the record that counts.")
+        raise Conflict(
+            "This death is a duplicate. Reopen the case of the record that counts.",
+            code="reopening_of_duplicate",
+        )
     Reopening.objects.create(case=case, round=case.round, by=actor, reason=reason)
     use_report(case, latest)
     start_round(case)
@@ -54,7 +65,6 @@ def reopen_case(*, actor: User, case_id: UUID, reason: str) -> Case:
 
 
 ROUTES = ("field", "language")
-OTHERWISE = "Code what the report supports, or R99 if it supports nothing."
 
 
 @transaction.atomic
@@ -68,7 +78,7 @@ def cannot_code(
     interview = Interview.objects.select_for_update(no_key=True).get(pk=case.interview_id)
     review, reason = lock_review(actor, review_id), checked_reason(reason)
     if route not in ROUTES:
-        raise Refusal("Choose field or language.", field="route")
+        raise Refusal("Choose field or language.", code="unknown_route", field="route")
     if review.hand_back_reason == reason:
         return
     refuse_unless_held(review)
@@ -76,10 +86,15 @@ def cannot_code(
         _return_to_field(review, interview, reason)
     else:
         if not normalise(language):
-            raise Refusal("Name the narrative's language, such as Hindi or hi.", field="language")
+            raise Refusal(
+                "Name the narrative's language, such as Hindi or hi.",
+                code="no_language_named",
+                field="language",
+            )
         if normalise(language) == review.case.language:
             raise Refusal(
                 "The case is marked with that language already. Name another, or hand it back.",
+                code="language_unchanged",
                 field="language",
             )
         _relabel(review.case, language)
@@ -105,11 +120,19 @@ def _relabel(case: Case, language: str) -> None:
 def _return_to_field(review: Review, interview: Interview, reason: str) -> None:
     case, interviewer = review.case, interview.interviewer
     if not (interviewer and interviewer.can_in(Permission.SUBMIT_REPORTS, interview.death.area)):
-        raise Conflict(f"No interviewer can correct this report. {OTHERWISE}")
+        raise Conflict(
+            "No interviewer can correct this report. Code what the report supports, or R99 if it "
+            "supports nothing.",
+            code="no_interviewer_to_correct",
+        )
     # Only their own earlier request counts: a refusal must not reveal the other physician's.
     own = case.reviews.filter(physician=review.physician, round=case.round)
     if own.filter(state=ReviewState.WITHDRAWN).exists():
-        raise Conflict(f"You returned this report before, and no correction came. {OTHERWISE}")
+        raise Conflict(
+            "You returned this report before, and no correction came. Code what the report "
+            "supports, or R99 if it supports nothing.",
+            code="report_returned_before",
+        )
     asked = [interview.return_comment] if interview.state == InterviewState.RETURNED else []
     interview.state, interview.return_comment = InterviewState.RETURNED, "\n".join([*asked, reason])
     interview.save(update_fields=["state", "return_comment"])

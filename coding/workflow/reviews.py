@@ -28,9 +28,11 @@ RATINGS = {"certainty": Certainty.values, "narrative_quality": NarrativeQuality.
 class NeedsConfirmation(Refusal):
     """The code is allowed, but unlikely or ill-defined."""
 
+    code = "cause_needs_confirmation"
+
     def __init__(self, warnings: Sequence[str]) -> None:
         super().__init__(
-            " ".join([*warnings, "Confirm the code, or choose another."]), field="code"
+            "{doubts} Confirm the code, or choose another.", field="code", doubts=" ".join(warnings)
         )
         self.warnings = list(warnings)
 
@@ -78,15 +80,27 @@ def send_message(*, actor: User, review_id: UUID, text: str) -> None:
     review = lock_review(actor, review_id)
     refuse_if_ended(review)
     if not review.stage == review.case.stage == RECONCILIATION:
-        raise Conflict("Messages can be sent only during reconciliation. Return to your worklist.")
+        raise Conflict(
+            "Messages can be sent only during reconciliation. Return to your worklist.",
+            code="not_in_reconciliation",
+        )
     text = text.strip()
     if not 0 < len(text) <= MAX_MESSAGE_LENGTH:
-        raise Refusal(f"Write a message of up to {MAX_MESSAGE_LENGTH:,} characters.", field="text")
+        raise Refusal(
+            "Write a message of up to {limit:,} characters.",
+            code="bad_message_length",
+            field="text",
+            limit=MAX_MESSAGE_LENGTH,
+        )
     thread = Message.objects.filter(review__case=review.case, review__round=review.round)
     if thread.values_list("review", "text").last() == (review.pk, text):
         return
     if thread.count() >= MAX_MESSAGES:
-        raise Conflict(f"A discussion may hold {MAX_MESSAGES} messages. Submit your code.")
+        raise Conflict(
+            "A discussion may hold {limit} messages. Submit your code.",
+            code="discussion_full",
+            limit=MAX_MESSAGES,
+        )
     audit(actor, "message.sent", Message.objects.create(review=review, text=text))
 
 
@@ -115,7 +129,8 @@ def _checked_code(text: str) -> str:
     try:
         return parse_current_code(text)
     except Refusal as refusal:
-        raise Refusal(refusal.message, field="code") from None
+        refusal.field = "code"
+        raise
 
 
 def _warnings_for(review: Review, confirmed: bool) -> list[str]:
@@ -124,7 +139,7 @@ def _warnings_for(review: Review, confirmed: bool) -> list[str]:
     assert report, "a case with no report has no slots"
     check = check_entry(review.code, sex=report.sex, age=report.age, stillbirth=report.stillbirth)
     if check.refusal:
-        raise Refusal(check.refusal, field="code")
+        raise Refusal("{reason}", code="impossible_cause", field="code", reason=check.refusal)
     if check.warnings and not confirmed:
         raise NeedsConfirmation(check.warnings)
     return list(check.warnings)
@@ -132,18 +147,33 @@ def _warnings_for(review: Review, confirmed: bool) -> list[str]:
 
 def _checked_rating(name: str, value: object) -> str:
     if value not in ("", *RATINGS[name]):
-        raise Refusal(f"Choose one of {', '.join(RATINGS[name])}, or leave it empty.", field=name)
+        raise Refusal(
+            "Choose one of {choices}, or leave it empty.",
+            code="unknown_rating",
+            field=name,
+            choices=", ".join(RATINGS[name]),
+        )
     return str(value)
 
 
 def _checked_draft(draft: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(draft, Mapping) or draft.keys() - {"code", "keywords", *RATINGS}:
-        raise Refusal("A draft holds only code, keywords, certainty and narrative_quality.")
+        raise Refusal(
+            "A draft holds only code, keywords, certainty and narrative_quality.",
+            code="unknown_draft_field",
+        )
     code, keywords = draft.get("code", ""), draft.get("keywords", [])
     if not isinstance(code, str) or len(code) > MAX_DRAFT_CODE_LENGTH or "\0" in code:
-        raise Refusal(f"Give a code of up to {MAX_DRAFT_CODE_LENGTH} characters.", field="code")
+        raise Refusal(
+            "Give a code of up to {limit} characters.",
+            code="bad_draft_code",
+            field="code",
+            limit=MAX_DRAFT_CODE_LENGTH,
+        )
     if not isinstance(keywords, list | tuple) or not all(isinstance(k, str) for k in keywords):
-        raise Refusal("Give the keywords as a list of texts.", field="keywords")
+        raise Refusal(
+            "Give the keywords as a list of texts.", code="keywords_not_a_list", field="keywords"
+        )
     checked = {"code": code, "keywords": _tidy_keywords(keywords)}
     checked |= {name: _checked_rating(name, draft.get(name, "")) for name in RATINGS}
     return {name: checked[name] for name in draft}
@@ -152,7 +182,9 @@ def _checked_draft(draft: Mapping[str, Any]) -> dict[str, Any]:
 def _checked_keywords(keywords: Iterable[str]) -> list[str]:
     if kept := _tidy_keywords(keywords):
         return kept
-    raise Refusal("Give at least one keyword that supports your code.", field="keywords")
+    raise Refusal(
+        "Give at least one keyword that supports your code.", code="no_keywords", field="keywords"
+    )
 
 
 def _tidy_keywords(keywords: Iterable[str]) -> list[str]:
@@ -160,7 +192,10 @@ def _tidy_keywords(keywords: Iterable[str]) -> list[str]:
     kept = list(dict.fromkeys(" ".join(word.split()) for word in keywords if word.strip()))
     if len(kept) > MAX_KEYWORDS or max(map(len, kept), default=0) > MAX_KEYWORD_LENGTH:
         raise Refusal(
-            f"Give up to {MAX_KEYWORDS} keywords of up to {MAX_KEYWORD_LENGTH} characters each.",
+            "Give up to {count} keywords of up to {length} characters each.",
+            code="keywords_over_limit",
             field="keywords",
+            count=MAX_KEYWORDS,
+            length=MAX_KEYWORD_LENGTH,
         )
     return kept

@@ -50,5 +50,9 @@ class Erasure(ForSupervisors):
         sent = ErasureSerializer(data=request.data)
         sent.is_valid(raise_exception=True)
         if not sent.validated_data["confirm"]:
-            raise Refusal("Erasure cannot be undone. Send true to go ahead.", field="confirm")
+            raise Refusal(
+                "Erasure cannot be undone. Send true to go ahead.",
+                code="erasure_not_confirmed",
+                field="confirm",
+            )
         return Response({"erased": erase_death(actor=actor_of(request), death=death)})

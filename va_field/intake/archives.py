@@ -34,7 +34,12 @@ class Archive:
         limit = MAX_UNZIPPED_BYTES + MAX_GROWTH * file.stat().st_size
         if sum(part.file_size for part in parts) > limit:
             self.close()
-            raise Refusal(f"{self.name} unpacks to over {limit // MEGABYTE} MB. Export less.")
+            raise Refusal(
+                "{file} unpacks to over {megabytes} MB. Export less.",
+                code="export_unpacks_too_large",
+                file=self.name,
+                megabytes=limit // MEGABYTE,
+            )
 
     def close(self) -> None:
         self.zip.close()
@@ -49,7 +54,12 @@ class Archive:
             if part.file_size and (export := find_export(copy)):
                 found.append(export)
         if len(found) != 1:
-            raise Refusal(f"{self.name} has {len(found)} tables of WHO interviews. Give it one.")
+            raise Refusal(
+                "{file} has {count} tables of WHO interviews. Give it one.",
+                code="not_one_who_table",
+                file=self.name,
+                count=len(found),
+            )
         return found[0]
 
     def attach(self, actor: User | None, arrival: Arrival, intake: Intake) -> None:
@@ -58,7 +68,10 @@ class Archive:
         for name in media_in(arrival.fields.get("answers", {})):
             try:
                 if name not in self.parts:
-                    raise Refusal("A file that it names is not in the zip. Export it with media.")
+                    raise Refusal(
+                        "A file that it names is not in the zip. Export it with media.",
+                        code="media_not_in_zip",
+                    )
                 with _refusing_damage(self.name), self.zip.open(self.parts[name]) as stream:
                     if attach_file(actor=actor, interview=interview, name=name, stream=stream):
                         intake.attachments += 1
@@ -71,4 +84,8 @@ def _refusing_damage(name: str) -> Iterator[None]:
     try:
         yield
     except (BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise Refusal(f"{name} is damaged or has a password. Export it again.") from None
+        raise Refusal(
+            "{file} is damaged or has a password. Export it again.",
+            code="export_zip_damaged",
+            file=name,
+        ) from None

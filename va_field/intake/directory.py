@@ -20,7 +20,9 @@ class PeopleIndex:
     def find_or_add(self, text: str) -> User:
         username = User.normalize_username(" ".join(text.split()))
         if len(username) > 150:
-            raise Refusal("A username may take 150 characters. Shorten it.")
+            raise Refusal(
+                "A username may take 150 characters. Shorten it.", code="interviewer_name_too_long"
+            )
         if username.casefold() not in self._by_username:
             user = User(username=username, is_active=False, named_only=True)
             user.set_unusable_password()

@@ -122,9 +122,11 @@ def who_arrivals(
 def _mapping(export: Export, rename: dict[str, str]) -> dict[str, str]:
     if others := rename.keys() - WHO_MAPPINGS.keys():
         raise Refusal(
-            f"A WHO export needs no column for {listed(sorted(others))}. "
-            f"Map only {listed(WHO_MAPPINGS)}.",
+            "A WHO export needs no column for {columns}. Map only {allowed}.",
+            code="needless_who_mapping",
             field="columns",
+            columns=listed(sorted(others)),
+            allowed=listed(WHO_MAPPINGS),
         )
     spellings = {name.lower(): name for name in export.names}
     mapping = {}
@@ -132,7 +134,10 @@ def _mapping(export: Export, rename: dict[str, str]) -> dict[str, str]:
         name = spellings.get(theirs.lower()) or spellings.get(short_name(theirs).lower())
         if not name:
             raise Refusal(
-                f"The export has no field {quoted(theirs)}. Check its spelling.", field="columns"
+                "The export has no field {name}. Check its spelling.",
+                code="unknown_export_field",
+                field="columns",
+                name=quoted(theirs),
             )
         mapping[WHO_MAPPINGS[ours]] = name
     return mapping

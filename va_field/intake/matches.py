@@ -54,13 +54,19 @@ def match(
     name = get_object_or_404(unmatched(actor).select_for_update(of=["self"]), pk=unmatched_id)
     if name.kind == Unmatched.Kind.AREA:
         if area is None:
-            raise Refusal("Choose the area that this name means.", field="area")
+            raise Refusal(
+                "Choose the area that this name means.", code="match_needs_area", field="area"
+            )
         require_in(actor, SUPERVISE, area)
         _move(name, area)
         name.area = area
     else:
         if user is None or not user.can(Permission.SUBMIT_REPORTS):
-            raise Refusal("Choose an interviewer who has an account.", field="user")
+            raise Refusal(
+                "Choose an interviewer who has an account.",
+                code="match_needs_interviewer",
+                field="user",
+            )
         _hand_over(name, user)
         name.user = user
     name.save()

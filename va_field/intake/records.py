@@ -53,7 +53,11 @@ def is_json(file: Path) -> bool:
 
 def read_page(file: Path) -> Export:
     if file.stat().st_size > limits.MAX_BYTES:
-        raise Refusal(f"{file.name} is too large to read as JSON. Export it as CSV.")
+        raise Refusal(
+            "{file} is too large to read as JSON. Export it as CSV.",
+            code="json_export_too_large",
+            file=file.name,
+        )
     text = decode(file.name, file.read_bytes())
     try:
         page = json.loads(text)
@@ -61,7 +65,11 @@ def read_page(file: Path) -> Export:
         records: Any = page.get("value", page.get("results", [page]))
         flat = [_answers(record) for record in records]
     except (ValueError, TypeError, AttributeError, RecursionError):
-        raise Refusal(f"{file.name} is not a JSON list of submissions. Export it again.") from None
+        raise Refusal(
+            "{file} is not a JSON list of submissions. Export it again.",
+            code="not_json_submissions",
+            file=file.name,
+        ) from None
     more = page.get("@odata.nextLink") or page.get("next")
     return Export(
         lambda only: enumerate(map(dict, flat), 1),
@@ -91,11 +99,17 @@ def find_export(file: Path) -> Export | None:
     for rows in _grids(file):
         for number, cells in enumerate(islice(rows(), limits.MAX_TITLE_ROWS + 1), 1):
             if sum(cell.startswith("(Id10") for cell in cells) > 2:
-                raise Refusal(f"{file.name} has labels. Export it with XML values and headers.")
+                raise Refusal(
+                    "{file} has labels. Export it with XML values and headers.",
+                    code="export_has_labels",
+                    file=file.name,
+                )
             if {"type", "name", "relevant"} <= set(cells):
                 raise Refusal(
-                    f"{file.name} is an XLSForm, not its answers. Upload it under Import, Forms, "
-                    "or with `causeway add_form`."
+                    "{file} is an XLSForm, not its answers. Upload it under Import, Forms, or "
+                    "with `causeway add_form`.",
+                    code="xlsform_not_answers",
+                    file=file.name,
                 )
             names = answer_names(cells) if "id10" in "".join(cells).lower() else []
             if is_who(names):

@@ -107,7 +107,10 @@ class Store:
                     arrival.result.outcome = "unchanged" if known else "no_consent"
                     arrival.result.interview = known
                 elif arrival.fields and key in erased_elsewhere:
-                    raise Refusal("Another source holds this death, with its details erased.")
+                    raise Refusal(
+                        "Another source holds this death, with its details erased.",
+                        code="erased_in_other_source",
+                    )
                 elif arrival.fields:
                     ready.append((arrival, *self._submission(arrival, known)))
                 elif known:
@@ -161,10 +164,16 @@ class Store:
         self, known: Interview | None, refused: Sequence[RefusedInterview | None]
     ) -> None:
         if self.own and known and known.interviewer != self.actor:
-            raise Refusal("This id belongs to someone else's report. Ask your supervisor.")
+            raise Refusal(
+                "This id belongs to someone else's report. Ask your supervisor.",
+                code="imported_id_of_other_interviewer",
+            )
         areas = [each.area for each in (known and known.death, *refused) if each and each.area]
         if not self.own and not all(map(self._covers, areas)):
-            raise Refusal("This id belongs to a death outside your areas. Ask its supervisor.")
+            raise Refusal(
+                "This id belongs to a death outside your areas. Ask its supervisor.",
+                code="imported_id_outside_areas",
+            )
 
     def _covers(self, area: Area) -> bool:
         return self.actor is None or self.actor.can_in(self.permission, area)
@@ -174,7 +183,12 @@ class Store:
         area = place if isinstance(place, Area) else None
         if area and not self._covers(area):
             if not self.own:
-                raise Refusal(f"{area} is outside your areas. Ask its supervisor.", field="area")
+                raise Refusal(
+                    "{area} is outside your areas. Ask its supervisor.",
+                    code="imported_area_outside_areas",
+                    field="area",
+                    area=area,
+                )
             # An interviewer cannot correct a sent form, so it stays in their own area.
             area = None
         return area, place if isinstance(place, Unmatched) else None

@@ -41,7 +41,11 @@ def _versions_in(root: Path) -> tuple[int, ...]:
 @cache
 def _read(root: Path, version: int) -> Questionnaire:
     if version not in _versions_in(root):
-        raise Refusal(f"There is no questionnaire {version}. Upgrade the server.")
+        raise Refusal(
+            "There is no questionnaire {version}. Upgrade the server.",
+            code="no_questionnaire_definition",
+            version=version,
+        )
 
     def file(name: str) -> Table:
         return tomllib.loads((root / str(version) / f"{name}.toml").read_text(encoding="utf-8"))
@@ -76,7 +80,12 @@ class _Source:
         for code, words in self.wording.items():
             if key not in words[table]:
                 raise Refusal(
-                    f"Questionnaire {self.version}: add {key} to [{table}] in {code}.toml."
+                    "Questionnaire {version}: add {key} to [{table}] in {language}.toml.",
+                    code="questionnaire_text_missing",
+                    version=self.version,
+                    key=key,
+                    table=table,
+                    language=code,
                 )
         return {code: words[table][key] for code, words in self.wording.items()}
 

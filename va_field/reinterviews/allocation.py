@@ -61,8 +61,9 @@ def assign_reinterview(*, actor: User, interview_id: UUID, username: str) -> Int
     able = {user.username: user for user in candidates([interview])[interview.pk]}
     if username not in able:
         raise Refusal(
-            "Choose an active interviewer who covers the area, and who neither held nor read "
-            "the first interview.",
+            "Choose an active interviewer who covers the area, and who neither held nor read the "
+            "first interview.",
+            code="reinterviewer_not_eligible",
             field="interviewer",
         )
     assign_interview(actor=actor, interview=interview, interviewer=able[username])

@@ -70,9 +70,11 @@ def repeat_draw(number: int | None) -> Repeated:
     draws = Draw.objects.order_by("pk")
     draw = (draws if number is None else draws.filter(pk=number)).last()
     if draw is None:
-        latest = draws.values_list("pk", flat=True).last()
-        fix = f"The latest is {latest}." if latest else "Run draw_reinterviews first."
-        raise Refusal(f"There is no such draw. {fix}")
+        if latest := draws.values_list("pk", flat=True).last():
+            raise Refusal(
+                "There is no such draw. The latest is {latest}.", code="unknown_draw", latest=latest
+            )
+        raise Refusal("There is no such draw. Run draw_reinterviews first.", code="no_draws")
     frame = unpack(bytes(draw.frame))
     chosen = choose(frame, draw.percent, draw.seed)
     return Repeated(draw, frame, chosen, sorted(set(chosen) - _selected()))

@@ -53,7 +53,7 @@ def working_area(actor: User, given: Area | None) -> Area | None:
     roots = actor.areas_for(Permission.SUBMIT_REPORTS)
     area = roots[0] if given is None and len(roots) == 1 else given
     if not actor.can_in(Permission.SUBMIT_REPORTS, area):
-        raise Refusal("Choose an area in which you work.", field="area")
+        raise Refusal("Choose an area in which you work.", code="not_working_area", field="area")
     return area
 
 
@@ -69,13 +69,17 @@ def submit_report(*, actor: User, submission: Submission) -> Stored:
     # Raising from here on rolls back whatever was stored.
     if stored.report.interview.interviewer_id != actor.pk:
         raise Conflict(
-            f"The id {quoted(submission.id)} belongs to someone else's report. Use a new UUID.",
+            "The id {id} belongs to someone else's report. Use a new UUID.",
+            code="id_of_other_interviewer",
             field="id",
+            id=quoted(submission.id),
         )
     if stored.outcome == "updated" and submission.replaces not in (None, stored.report.version - 1):
         raise Conflict(
-            f"This report is stored as version {stored.report.version - 1}, which you were not "
-            "editing. Open that version to correct it, or use a new id for another death."
+            "This report is stored as version {version}, which you were not editing. Open that "
+            "version to correct it, or use a new id for another death.",
+            code="stale_report_version",
+            version=stored.report.version - 1,
         )
     if stored.outcome != "unchanged":
         audit(actor, f"report.{stored.outcome}", stored.report)

@@ -16,8 +16,11 @@ PREFIX = "causeway-"
 
 
 class InvalidAnswers(Refusal):
+    code = "invalid_answers"
+
     def __init__(self, problems: dict[str, str]) -> None:
-        super().__init__(" ".join(f"{name}: {problem}" for name, problem in problems.items()))
+        reasons = " ".join(f"{name}: {problem}" for name, problem in problems.items())
+        super().__init__("{reasons}", reasons=reasons)
         self.problems = problems
 
 
@@ -35,8 +38,10 @@ def submission_from(
     """
     if version not in questionnaire.versions():
         raise Refusal(
-            f"This server has no questionnaire {version}. Ask for the server to be upgraded.",
+            "This server has no questionnaire {version}. Ask for the server to be upgraded.",
+            code="unknown_questionnaire",
             field="questionnaire",
+            version=version,
         )
     form = questionnaire.load(version)
     found = form.problems(answers, has_audio=has_audio, today=latest_today())

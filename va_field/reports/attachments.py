@@ -57,11 +57,21 @@ def attach_file(
             digest.update(chunk)
             copy.write(chunk)
             if copy.tell() > MAX_BYTES:
-                raise Refusal(f"{quoted(name)} is over {MAX_BYTES >> 20} MB. Send a smaller file.")
+                raise Refusal(
+                    "{name} is over {megabytes} MB. Send a smaller file.",
+                    code="attachment_too_large",
+                    name=quoted(name),
+                    megabytes=MAX_BYTES >> 20,
+                )
             chunk = stream.read(1 << 16)
         sha256 = digest.hexdigest()
         if interview.attachments.exclude(sha256=sha256).count() >= MAX_ATTACHMENTS:
-            raise Refusal(f"A report takes {MAX_ATTACHMENTS} files. Leave out {quoted(name)}.")
+            raise Refusal(
+                "A report takes {limit} files. Leave out {name}.",
+                code="too_many_attachments",
+                limit=MAX_ATTACHMENTS,
+                name=quoted(name),
+            )
         kind = Attachment.Kind.AUDIO if found.startswith("audio/") else Attachment.Kind.PHOTO
         about = {"name": name[:255], "kind": kind, "content_type": found, "size": copy.tell()}
         with transaction.atomic():
@@ -96,7 +106,9 @@ def store_bytes(*, actor: User | None, attachment: Attachment, stream: IO[bytes]
             digest.update(chunk)
             copy.write(chunk)
         if (copy.tell(), digest.hexdigest()) != (attachment.size, attachment.sha256):
-            raise Refusal("The file arrived incomplete or altered. Send it again.")
+            raise Refusal(
+                "The file arrived incomplete or altered. Send it again.", code="attachment_altered"
+            )
         name = f"{attachment.interview.folder}/{attachment.sha256}"
         # An attempt that was cut off, or that runs beside this one, may have stored the same bytes.
         if not default_storage.exists(name):

@@ -37,19 +37,31 @@ class Particulars:
     def check(self) -> None:
         for name, limit in MAX_LENGTHS.items():
             if len(getattr(self, name, "")) > limit:
-                raise Refusal(f"The {name} may take {limit:,} characters. Shorten it.", field=name)
+                raise Refusal(
+                    "The {name} may take {limit:,} characters. Shorten it.",
+                    code="report_field_too_long",
+                    field=name,
+                    name=name,
+                    limit=limit,
+                )
         if not self.id.strip():
-            raise Refusal("The death has no id. Give each death its own.", field="id")
+            raise Refusal(
+                "The death has no id. Give each death its own.", code="death_without_id", field="id"
+            )
         if self.date_of_death and not EARLIEST_DEATH <= self.date_of_death <= latest_today():
             raise Refusal(
-                f"The date of death, {self.date_of_death}, is in the future or before 1900. "
-                "Correct it, or leave it empty if it is not known.",
+                "The date of death, {date}, is in the future or before 1900. Correct it, or leave "
+                "it empty if it is not known.",
+                code="impossible_date_of_death",
                 field="date_of_death",
+                date=self.date_of_death,
             )
         if self.stillbirth and self.age.start > 0:
             raise Refusal(
-                f"A stillborn baby cannot be aged {self.age.spoken}. Correct one of the two.",
+                "A stillborn baby cannot be aged {age}. Correct one of the two.",
+                code="stillbirth_with_age",
                 field="age",
+                age=self.age.spoken,
             )
 
     def facts(self) -> dict[str, Any]:

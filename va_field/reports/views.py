@@ -148,7 +148,10 @@ def _report_form(request: SignedInRequest, initial: dict[str, Any]) -> HttpRespo
         with refusals_shown_on(form):
             stored = submit_report(actor=request.user, submission=form.submission())
             if stored.report.erased:
-                raise Conflict("This death's details were erased, so it takes no report.")
+                raise Conflict(
+                    "This death's details were erased, so it takes no report.",
+                    code="report_of_erased_death",
+                )
             messages.success(request, "The report is stored.")
             return redirect("va_field:report", stored.report.interview.uuid)
     return render(

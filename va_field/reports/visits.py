@@ -72,7 +72,10 @@ def _claim(actor: User, interview: Interview, outcome: str) -> None:
     if interview.interviewer_id == actor.pk:
         return
     if not interview.former_interviewers.filter(pk=actor.pk).exists():
-        raise Conflict("This interview was never assigned to you. Ask your supervisor for it.")
+        raise Conflict(
+            "This interview was never assigned to you. Ask your supervisor for it.",
+            code="interview_not_assigned",
+        )
     # It was reassigned while they were offline. Their work is kept, and the interview is theirs.
     if outcome == CONSENTED:
         if interview.interviewer:

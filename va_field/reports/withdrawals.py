@@ -30,7 +30,10 @@ def confirm_consent(*, actor: User, death: Death) -> None:
     death = Death.objects.select_for_update(no_key=True).get(pk=death.pk)
     require_in(actor, SUPERVISE, death.area)
     if death.erased_at:
-        raise Conflict("This death's details are erased already, and cannot be brought back.")
+        raise Conflict(
+            "This death's details are erased already, and cannot be brought back.",
+            code="consent_after_erasure",
+        )
     if death.consent_withdrawn_at:
         Death.objects.filter(pk=death.pk).update(consent_withdrawn_at=None)
         audit(actor, "consent.confirmed", death)

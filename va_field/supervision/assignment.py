@@ -29,11 +29,22 @@ def interviewers_for(actor: User) -> QuerySet[User]:
 
 
 def check_covers(interviewer: User, area: Area | None) -> None:
-    if not interviewer.can_in(Permission.SUBMIT_REPORTS, area):
+    if interviewer.can_in(Permission.SUBMIT_REPORTS, area):
+        return
+    if area is None:
         raise Refusal(
-            f"{interviewer} does not interview in {area or 'every area'}. Choose someone who does.",
+            "{interviewer} does not interview in every area. Choose someone who does.",
+            code="interviewer_not_national",
             field="interviewer",
+            interviewer=interviewer,
         )
+    raise Refusal(
+        "{interviewer} does not interview in {area}. Choose someone who does.",
+        code="interviewer_outside_area",
+        field="interviewer",
+        interviewer=interviewer,
+        area=area,
+    )
 
 
 def assign_interview(*, actor: User | None, interview: Interview, interviewer: User) -> None:
@@ -47,7 +58,11 @@ def assign_interviews(
 ) -> int:
     """Assign all of them or none. Returns how many changed hands."""
     if len(interviews) > MAX_AT_ONCE:
-        raise Refusal(f"Assign at most {MAX_AT_ONCE:,} at once. Narrow the list by area.")
+        raise Refusal(
+            "Assign at most {limit:,} at once. Narrow the list by area.",
+            code="too_many_to_assign",
+            limit=MAX_AT_ONCE,
+        )
     chosen = Interview.objects.filter(pk__in=[interview.pk for interview in interviews])
     moving = []
     for each in chosen.select_related("death__area").select_for_update(of=["self"]).order_by("pk"):
@@ -57,7 +72,8 @@ def assign_interviews(
         if each.state != InterviewState.TO_DO or not each.death.counted:
             raise Conflict(
                 "Only an interview that is still to do can be assigned. Reload the list and "
-                "choose again."
+                "choose again.",
+                code="interview_not_to_do",
             )
         check_covers(interviewer, each.death.area)
         moving.append(each)
@@ -100,7 +116,9 @@ def _check_blind(interviews: list[Interview], interviewer: User) -> None:
     )
     if others.filter(had_a_part).exists() or read.exists():
         raise Refusal(
-            f"{interviewer} made, held or read the other interview about this death, so would "
-            "not be blind. Choose someone else.",
+            "{interviewer} made, held or read the other interview about this death, so would not "
+            "be blind. Choose someone else.",
+            code="interviewer_not_blind",
             field="interviewer",
+            interviewer=interviewer,
         )

@@ -19,15 +19,23 @@ MAX_REASON = 2000
 def strike_out(*, actor: User, death: Death, reason: str) -> None:
     death, reason = _as_it_stands(actor, death), reason.strip()
     if not 0 < len(reason) <= MAX_REASON or "\0" in reason:
-        raise Refusal(f"Give a reason, in up to {MAX_REASON:,} characters of text.", field="reason")
+        raise Refusal(
+            "Give a reason, in up to {limit:,} characters of text.",
+            code="bad_strike_reason",
+            field="reason",
+            limit=MAX_REASON,
+        )
     if death.struck_at:
         return
     if death.duplicate_of_id:
-        raise Conflict("This record is a duplicate, so it is already not counted.")
+        raise Conflict(
+            "This record is a duplicate, so it is already not counted.", code="strike_of_duplicate"
+        )
     if death.duplicates.exists():
         raise Conflict(
-            "Another record was decided to be the same death, and would stay uncounted too. "
-            "Undo that under Duplicates, then strike out each record that is false."
+            "Another record was decided to be the same death, and would stay uncounted too. Undo "
+            "that under Duplicates, then strike out each record that is false.",
+            code="strike_with_duplicates",
         )
     strike = Strike.objects.create(death=death, by=actor, reason=reason)
     death.struck_at = strike.created_at
@@ -65,20 +73,33 @@ def return_report(*, actor: User, interview: Interview, comment: str) -> None:
     require_in(actor, Permission.SUPERVISE_FIELDWORK, death.area)
     if not 0 < len(comment) <= MAX_COMMENT or "\0" in comment:
         raise Refusal(
-            f"Say what to correct, in up to {MAX_COMMENT:,} characters of text.", field="comment"
+            "Say what to correct, in up to {limit:,} characters of text.",
+            code="bad_return_comment",
+            field="comment",
+            limit=MAX_COMMENT,
         )
     if death.erased:
-        raise Conflict("This death's details are erased, so there is nothing to correct.")
+        raise Conflict(
+            "This death's details are erased, so there is nothing to correct.",
+            code="return_of_erased",
+        )
     if not interview.current_report:
-        raise Conflict("This interview has no report to return. Wait until it is sent.")
+        raise Conflict(
+            "This interview has no report to return. Wait until it is sent.",
+            code="return_without_report",
+        )
     if death.struck_at:
-        raise Conflict("This death is struck out. Restore it first.")
+        raise Conflict("This death is struck out. Restore it first.", code="return_of_struck")
     if death.duplicate_of_id:
-        raise Conflict("This death is a duplicate. Return the report of the record that counts.")
+        raise Conflict(
+            "This death is a duplicate. Return the report of the record that counts.",
+            code="return_of_duplicate",
+        )
     if not (interviewer and interviewer.can_in(Permission.SUBMIT_REPORTS, death.area)):
         raise Conflict(
-            "Its interviewer has no access in this area, so could not correct it. "
-            "Ask your administrator to give them access."
+            "Its interviewer has no access in this area, so could not correct it. Ask your "
+            "administrator to give them access.",
+            code="interviewer_lost_access",
         )
     interview.state, interview.return_comment = InterviewState.RETURNED, comment
     interview.save(update_fields=["state", "return_comment"])

@@ -45,19 +45,27 @@ def pairs_decided(actor: User) -> QuerySet[SuspectedDuplicate]:
 def decide(*, actor: User, pair: SuspectedDuplicate, decision: str) -> SuspectedDuplicate:
     if decision not in (*SuspectedDuplicate.SAME, Decision.DIFFERENT):
         raise Refusal(
-            f"{quoted(decision)} is no decision. Choose keep_earlier, keep_later or different.",
+            "{decision} is no decision. Choose keep_earlier, keep_later or different.",
+            code="unknown_pair_decision",
             field="decision",
+            decision=quoted(decision),
         )
     pair = _as_it_stands(actor, pair)
     if pair.decision == decision:
         return pair
     if pair.decision != Decision.OPEN:
-        raise Conflict("This pair is already decided. Undo that decision first.")
+        raise Conflict(
+            "This pair is already decided. Undo that decision first.", code="pair_already_decided"
+        )
     if pair.earlier.struck_at or pair.later.struck_at:
-        raise Conflict("One of these is struck out. Restore it first, or leave the pair.")
+        raise Conflict(
+            "One of these is struck out. Restore it first, or leave the pair.",
+            code="pair_has_struck_death",
+        )
     if pair.earlier.duplicate_of_id or pair.later.duplicate_of_id:
         raise Conflict(
-            "One of these is already a duplicate of a third record. Decide on that record instead."
+            "One of these is already a duplicate of a third record. Decide on that record instead.",
+            code="pair_has_duplicate",
         )
     pair.decision, pair.decided_by, pair.decided_at = decision, actor, timezone.now()
     if decision in SuspectedDuplicate.SAME:
@@ -136,8 +144,9 @@ def _is_reported(death: int) -> bool:
 def _join(kept: int, dropped: int) -> None:
     if _is_reported(dropped) and not _is_reported(kept):
         raise Refusal(
-            "Only the other record has a report, and the death would lose its cause. "
-            "Count that record instead.",
+            "Only the other record has a report, and the death would lose its cause. Count that "
+            "record instead.",
+            code="kept_record_has_no_report",
             field="decision",
         )
     Death.objects.filter(Q(pk=dropped) | Q(duplicate_of=dropped)).update(duplicate_of=kept)

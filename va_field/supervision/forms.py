@@ -71,9 +71,11 @@ class ListForm(forms.Form):
 def uploaded(file: Any) -> NamedBytes:
     if file.size > MAX_UPLOAD:
         raise Refusal(
-            f"An upload may take {MAX_UPLOAD >> 20} MB. Split the list, or have it imported with "
+            "An upload may take {megabytes} MB. Split the list, or have it imported with "
             "`causeway register_deaths`.",
+            code="death_list_too_large",
             field="file",
+            megabytes=MAX_UPLOAD >> 20,
         )
     return NamedBytes(file.name, file.read())
 

@@ -49,7 +49,11 @@ def checked(actor: User | None, death: Particulars) -> Particulars:
     death.check()
     # This also keeps a spreadsheet's row of totals from being counted as a death.
     if not (death.name or death.address):
-        raise Refusal("Give a name or an address, so that the family can be found.", field="name")
+        raise Refusal(
+            "Give a name or an address, so that the family can be found.",
+            code="no_name_or_address",
+            field="name",
+        )
     if actor:
         death = replace(death, area=_supervised_area(actor, death.area))
     if death.interviewer:
@@ -92,7 +96,11 @@ def _store(
 def _correct(actor: User | None, interview: Interview, given: Particulars) -> str:
     death = interview.death
     if actor and not actor.can_in(SUPERVISE, death.area):
-        raise Conflict("This id is taken in another area. Give the death another.", field="id")
+        raise Conflict(
+            "This id is taken in another area. Give the death another.",
+            code="id_taken_in_other_area",
+            field="id",
+        )
     facts = death.registered | {name: value for name, value in given.facts().items() if value}
     changed = facts != death.registered
     if changed:
@@ -101,9 +109,11 @@ def _correct(actor: User | None, interview: Interview, given: Particulars) -> st
         differing = contradictions(record_of(death), told)
         if len(differing) > 1:
             raise Conflict(
-                f"The stored death with this id has another {' and '.join(differing)}. "
-                "Give a new death a new id, or correct one fact at a time.",
+                "The stored death with this id has another {facts}. Give a new death a new id, or "
+                "correct one fact at a time.",
+                code="id_of_other_death",
                 field="id",
+                facts=" and ".join(differing),
             )
     # The family's account outranks a list, and a refusal is not undone by one.
     if interview.state != InterviewState.TO_DO or not death.counted:
@@ -123,7 +133,9 @@ def _supervised_area(actor: User, given: Area | None) -> Area | None:
     roots = actor.areas_for(SUPERVISE)
     area = roots[0] if given is None and len(roots) == 1 else given
     if not actor.can_in(SUPERVISE, area):
-        raise Refusal("Choose an area that you supervise.", field="area")
+        raise Refusal(
+            "Choose an area that you supervise.", code="not_supervised_area", field="area"
+        )
     return area
 
 
@@ -182,7 +194,11 @@ def import_death_list(
 
 
 def _nobody(name: str) -> User:
-    raise Refusal(f"Nobody has the username {quoted(name)}. Correct it, or leave it empty.")
+    raise Refusal(
+        "Nobody has the username {username}. Correct it, or leave it empty.",
+        code="unknown_listed_interviewer",
+        username=quoted(name),
+    )
 
 
 def _distinct_deaths(actor: User | None, table: Table) -> tuple[list[tuple[Row, Particulars]], int]:

@@ -18,7 +18,11 @@ from va_field.supervision.corrections import MAX_COMMENT, MAX_REASON
 def _find_person(username: str) -> User:
     if user := User.objects.filter(username__iexact=username, is_active=True).first():
         return user
-    raise Refusal(f"Nobody has the username {quoted(username)}. Correct it.")
+    raise Refusal(
+        "Nobody has the username {username}. Correct it.",
+        code="unknown_interviewer",
+        username=quoted(username),
+    )
 
 
 class RegistrationSerializer(serializers.Serializer[Particulars]):

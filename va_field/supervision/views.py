@@ -70,7 +70,9 @@ def deaths(request: SignedInRequest) -> HttpResponse:
             if "all_unassigned" in request.POST:
                 chosen = interviews.filter(STAGES["unassigned"])[: MAX_AT_ONCE + 1]
             if not chosen:
-                raise Refusal("There is nothing to assign. Tick the deaths first.")
+                raise Refusal(
+                    "There is nothing to assign. Tick the deaths first.", code="nothing_to_assign"
+                )
             n = assign_interviews(actor=request.user, interviews=list(chosen), interviewer=person)
             messages.success(request, f"Assigned {n:,} death{pluralize(n)} to {person}.")
             return redirect(request.get_full_path())

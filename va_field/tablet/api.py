@@ -79,7 +79,12 @@ class Outbox(SyncView):
         """Send reports and visits. Keep each one until its status is `stored`."""
         items = request.data.get("reports") if isinstance(request.data, dict) else None
         if not isinstance(items, list) or len(items) > serializers.MAX_BATCH:
-            raise Refusal(f"Send a list of up to {serializers.MAX_BATCH}.", field="reports")
+            raise Refusal(
+                "Send a list of up to {limit}.",
+                code="bad_outbox_batch",
+                field="reports",
+                limit=serializers.MAX_BATCH,
+            )
         receipts = [receive(actor=actor_of(request), item=item) for item in items]
         return Response(serializers.ReceiptsSerializer({"results": receipts}).data)
 

@@ -31,5 +31,10 @@ class Command(commands.Command):
             with path.open("w", encoding="utf-8", newline="") as file:
                 file.writelines(export.lines)
         except OSError as error:
-            raise Refusal(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
+            raise Refusal(
+                "Cannot write {path}: {reason}. Choose another path.",
+                code="cannot_write_answers",
+                path=path,
+                reason=error.strerror,
+            ) from error
         return {"file": str(path), "deaths": export.deaths}

@@ -29,7 +29,12 @@ class Command(commands.Command):
             try:
                 file, *media = (File(stack.enter_context(p.open("rb")), p.name) for p in paths)
             except OSError as error:
-                raise Refusal(f"Cannot open {error.filename}: {error.strerror}.") from None
+                raise Refusal(
+                    "Cannot open {file}: {reason}.",
+                    code="cannot_open_form",
+                    file=error.filename,
+                    reason=error.strerror,
+                ) from None
             form = add_form(
                 actor=None,
                 file=file,

@@ -27,7 +27,12 @@ class Command(BaseCommand):
         with suppress(ValueError):
             death = death or deaths_named(UUID(name)).first()
         if death is None:
-            raise Refusal(f"{source} has no death {quoted(name)}. Check the id and --source.")
+            raise Refusal(
+                "{source} has no death {id}. Check the id and --source.",
+                code="unknown_death",
+                source=source,
+                id=quoted(name),
+            )
         if not options["confirm"]:
             self.tell("Nothing was erased. Add --confirm to erase; it cannot be undone.")
         return {

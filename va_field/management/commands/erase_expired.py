@@ -21,9 +21,12 @@ class Command(BaseCommand):
     def run(self, **options: Any) -> Result:
         years = options["years"]
         if years is None and not (years := Programme.current().retention_years):
-            raise Refusal("No retention period is set. Try one with --years, or set it first.")
+            raise Refusal(
+                "No retention period is set. Try one with --years, or set it first.",
+                code="no_retention_period",
+            )
         if not 1 <= years <= 100:
-            raise Refusal("Give --years from 1 to 100.")
+            raise Refusal("Give --years from 1 to 100.", code="retention_years_out_of_range")
         past = past_retention(years)
         return {
             "years": years,

@@ -19,9 +19,16 @@ class Command(commands.Command):
     def run(self, **options: Any) -> commands.Result:
         name = options["name"]
         chosen = Connection.objects.filter(**{"name": name} if name else {"paused": False})
+        if name and not chosen:
+            raise Refusal(
+                "There is no connection named {name}. Add one with add_connection.",
+                code="unknown_connection",
+                name=quoted(name),
+            )
         if not chosen:
-            which = f"named {quoted(name)}" if name else "to pull"
-            raise Refusal(f"There is no connection {which}. Add one with add_connection.")
+            raise Refusal(
+                "There is no connection to pull. Add one with add_connection.", code="no_connection"
+            )
         totals: Counter[str] = Counter()
         errors = []
         for connection in chosen:
@@ -33,5 +40,5 @@ class Command(commands.Command):
         for entry in problems[:50]:
             self.tell(f"{entry.connection}, submission {entry.remote_id}: {entry.problem}")
         if errors:
-            raise Refusal("\n".join(errors))
+            raise Refusal("{reasons}", code="pulls_failed", reasons="\n".join(errors))
         return {**totals, "to_check": problems.count()}

@@ -20,9 +20,12 @@ class Command(commands.Command):
         if not repeated.matches:
             differing = set(repeated.chosen).symmetric_difference(draw.selected)
             raise Refusal(
-                f"{draw} does not repeat. Interviews that differ from its record: "
-                f"{len(differing)}; chosen but without a re-interview: "
-                f"{len(repeated.without_reinterview)}. Compare the database with a backup."
+                "{draw} does not repeat. Interviews that differ from its record: {differing}; "
+                "chosen but without a re-interview: {missing}. Compare the database with a backup.",
+                code="draw_does_not_repeat",
+                draw=draw,
+                differing=len(differing),
+                missing=len(repeated.without_reinterview),
             )
         return {
             "draw": draw.pk,

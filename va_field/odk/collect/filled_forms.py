@@ -42,17 +42,28 @@ def parse_submission(xml: bytes) -> Filled:
     )
     instance_id = instance_id or root.get("instanceID", "").strip()
     if not instance_id:
-        raise Refusal("The submission has no meta/instanceID. Use a form from this server.")
+        raise Refusal(
+            "The submission has no meta/instanceID. Use a form from this server.",
+            code="no_instance_id",
+        )
     form_id, version = root.get("id", ""), root.get("version", "")
     if max(map(len, (instance_id, deprecated_id, form_id, version))) > MAX_ID_LENGTH:
-        raise Refusal(f"An id or version may take {MAX_ID_LENGTH} characters. Shorten it.")
+        raise Refusal(
+            "An id or version may take {limit} characters. Shorten it.",
+            code="instance_id_too_long",
+            limit=MAX_ID_LENGTH,
+        )
     deprecated_id = "" if deprecated_id == instance_id else deprecated_id
     return Filled(form_id, version, instance_id, deprecated_id, answers)
 
 
 def _tree(xml: bytes) -> Element:
     if len(xml) > MAX_BYTES:
-        raise Refusal(f"The XML may take {MAX_BYTES >> 20} MB. Send media as attachments.")
+        raise Refusal(
+            "The XML may take {megabytes} MB. Send media as attachments.",
+            code="xml_too_large",
+            megabytes=MAX_BYTES >> 20,
+        )
     depth = count = 0
     try:
         for event, element in iterparse(BytesIO(xml), ("start", "end"), forbid_dtd=True):
@@ -65,9 +76,14 @@ def _tree(xml: bytes) -> Element:
     # A declared encoding that is unknown is a LookupError; a DTD is a ValueError.
     except (ParseError, ValueError, LookupError) as error:
         raise Refusal(
-            "The submission is not well-formed XML, or has a DOCTYPE. Send it from ODK Collect."
+            "The submission is not well-formed XML, or has a DOCTYPE. Send it from ODK Collect.",
+            code="malformed_xml",
         ) from error
     raise Refusal(
-        f"The XML may hold {MAX_ELEMENTS:,} elements, {MAX_DEPTH} deep, with names of "
-        f"{MAX_NAME_LENGTH} characters. Use a form from this server."
+        "The XML may hold {elements:,} elements, {depth} deep, with names of {length} characters. "
+        "Use a form from this server.",
+        code="xml_too_complex",
+        elements=MAX_ELEMENTS,
+        depth=MAX_DEPTH,
+        length=MAX_NAME_LENGTH,
     )

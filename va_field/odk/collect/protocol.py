@@ -212,11 +212,15 @@ def submission(request: DeviceRequest) -> HttpResponse:
         files = {name: request.FILES.getlist(name)[-1] for name in request.FILES}
     except (MultiPartParserError, SuspiciousOperation) as error:
         raise Refusal(
-            f"The upload is damaged, or has over {settings.DATA_UPLOAD_MAX_NUMBER_FILES} files. "
-            "Send it again, in parts."
+            "The upload is damaged, or has over {limit} files. Send it again, in parts.",
+            code="damaged_multipart",
+            limit=settings.DATA_UPLOAD_MAX_NUMBER_FILES,
         ) from error
     if (xml := files.pop("xml_submission_file", None)) is None:
-        raise Refusal("Send the filled form as the multipart file xml_submission_file.")
+        raise Refusal(
+            "Send the filled form as the multipart file xml_submission_file.",
+            code="no_submission_file",
+        )
     # Clients name a part after its file, or after its question.
     files = {file.name or name: file for name, file in files.items()} | files
     instance = receive(actor=request.interviewer, xml=xml.read(MAX_BYTES + 1), files=files)

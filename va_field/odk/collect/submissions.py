@@ -37,8 +37,10 @@ def receive(*, actor: User, xml: bytes, files: Mapping[str, "File[Any]"]) -> Ins
     filled = parse_submission(xml)
     if filled.form_id != FORM_ID and not who_form.is_who(filled):
         raise UnknownForm(
-            f"The form {quoted(filled.form_id)} is neither Causeway's questionnaire nor the WHO "
-            "instrument. Send it to the server from which it came."
+            "The form {form} is neither Causeway's questionnaire nor the WHO instrument. Send it "
+            "to the server from which it came.",
+            code="unknown_form",
+            form=quoted(filled.form_id),
         )
     try:
         instance = _store_once(actor, filled, xml)
@@ -87,8 +89,9 @@ def _store_once(actor: User, filled: Filled, xml: bytes) -> Instance:
         # An erased instance has no hash to compare.
         if (known.sha256 or digest, known.sent_by_id) != (digest, actor.pk):
             raise Conflict(
-                "A submission with this instanceID is stored already, with other answers or "
-                "from another interviewer. To correct it, edit the sent form."
+                "A submission with this instanceID is stored already, with other answers or from "
+                "another interviewer. To correct it, edit the sent form.",
+                code="instance_id_taken",
             )
         return known
     edited = _edited(actor, filled.deprecated_id) if filled.deprecated_id else None
@@ -110,10 +113,16 @@ def _store_once(actor: User, filled: Filled, xml: bytes) -> Instance:
 def _edited(actor: User, deprecated_id: str) -> Instance | None:
     """None if the edit has come before the form that it edits, or that came another way."""
     if _edit_of(deprecated_id):
-        raise Conflict("This edits a version that was edited already. Edit the latest version.")
+        raise Conflict(
+            "This edits a version that was edited already. Edit the latest version.",
+            code="edit_of_old_version",
+        )
     edited = Instance.objects.filter(instance_id=deprecated_id).first()
     if edited and edited.sent_by_id != actor.pk:
-        raise Conflict("This edits another interviewer's submission. Ask them to correct it.")
+        raise Conflict(
+            "This edits another interviewer's submission. Ask them to correct it.",
+            code="edit_of_others_submission",
+        )
     return edited
 
 
@@ -130,7 +139,10 @@ def _report(instance: Instance, filled: Filled) -> None:
     if edit := _edit_of(instance.instance_id):
         # A late original must not undo its edit.
         if edit.sent_by_id != instance.sent_by_id:
-            raise Conflict("Another interviewer has edited this submission. Tell your supervisor.")
+            raise Conflict(
+                "Another interviewer has edited this submission. Tell your supervisor.",
+                code="edited_by_other_interviewer",
+            )
         instance.interview = edit.interview
     else:
         try:

@@ -27,5 +27,5 @@ def store(instance: Instance, filled: Filled) -> None:
     intake = store_records(actor=sender, source=source, records=[record], interviewer=sender)
     [result] = intake.results
     if result.outcome == "rejected":
-        raise Refusal(result.reason)
+        raise Refusal("{reason}", code="submission_rejected", reason=result.reason)
     instance.interview, instance.problem = result.interview, " ".join(intake.notes)

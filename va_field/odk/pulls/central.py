@@ -26,7 +26,10 @@ class Central:
             session = client.post(f"{api}/sessions", {"email": email, "password": password})
             token = session.get("token") if isinstance(session, dict) else None
             if not isinstance(token, str) or not fits_header(token):
-                raise Refusal("The server gave no session. Check that it is ODK Central.")
+                raise Refusal(
+                    "The server gave no session. Check that it is ODK Central.",
+                    code="no_central_session",
+                )
             return f"Bearer {token}"
 
         client.sign_in = sign_in
@@ -54,7 +57,7 @@ class Central:
         link = f"{self.form}.svc/Submissions('{quote(remote_id, safe='')}')?%24expand=*"
         for record in servers.rows(self.client.document(link), "value"):
             return _submission(record)
-        raise Missing("The submission is no longer on the server.")
+        raise Missing("The submission is no longer on the server.", code="submission_gone")
 
     def media_link(self, submission: Submission, name: str) -> str:
         instance = quote(submission.id, safe="")

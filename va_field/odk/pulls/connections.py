@@ -43,8 +43,9 @@ def unseal(sealed: str) -> Credentials:
         return Credentials(**json.loads(_cipher().decrypt(sealed)))
     except InvalidToken:
         raise CredentialsRefused(
-            "The stored credentials cannot be read, as Causeway's secret key has changed. "
-            "Enter them again."
+            "The stored credentials cannot be read, as Causeway's secret key has changed. Enter "
+            "them again.",
+            code="credentials_unreadable",
         ) from None
 
 
@@ -86,19 +87,30 @@ def add_connection(
 ) -> Connection:
     require_whole_programme(actor)
     if not re.fullmatch("[a-z0-9][a-z0-9_-]{0,49}", name):
-        raise Refusal("Use up to 50 small letters, digits, - and _ in the name.", field="name")
+        raise Refusal(
+            "Use up to 50 small letters, digits, - and _ in the name.",
+            code="bad_connection_name",
+            field="name",
+        )
     address = secure_url(url)
     if address is None or address.query or len(url) > 300 or not url.isprintable():
         raise Refusal(
             "Give the server's https address, such as https://odk.example.org, with no password "
             "or query in it.",
+            code="bad_server_address",
             field="url",
         )
     if not 0 < len(form.strip()) <= 200 or not form.isprintable():
-        raise Refusal("Give Central's form ID, or Kobo's asset UID.", field="form")
+        raise Refusal(
+            "Give Central's form ID, or Kobo's asset UID.", code="bad_remote_form_id", field="form"
+        )
     central = kind == Connection.Kind.CENTRAL
     if central and not 0 < (project or 0) < 2**31:
-        raise Refusal("Give the project's number, from its address in Central.", field="project")
+        raise Refusal(
+            "Give the project's number, from its address in Central.",
+            code="bad_project_number",
+            field="project",
+        )
     try:
         connection = Connection.objects.create(
             name=name,
@@ -110,7 +122,12 @@ def add_connection(
             sealed_credentials=_sealed(kind, email, secret),
         )
     except IntegrityError:
-        raise Conflict(f"{name} exists already. Choose another name.", field="name") from None
+        raise Conflict(
+            "{name} exists already. Choose another name.",
+            code="connection_exists",
+            field="name",
+            name=name,
+        ) from None
     audit(actor, "connection.added", connection, url=connection.url, form=connection.form)
     return connection
 
@@ -162,7 +179,13 @@ def _sealed(kind: str, email: str, secret: str) -> str:
     if kind == Connection.Kind.KOBO:
         email, secret = "", secret.strip()
         if not fits_header(secret):
-            raise Refusal("Give Kobo's API key alone, with no spaces.", field="secret")
+            raise Refusal(
+                "Give Kobo's API key alone, with no spaces.", code="bad_kobo_key", field="secret"
+            )
     elif not email.strip() or not secret:
-        raise Refusal("Give the email and password of a Central account.", field="email")
+        raise Refusal(
+            "Give the email and password of a Central account.",
+            code="no_central_credentials",
+            field="email",
+        )
     return seal(Credentials(email.strip(), secret))

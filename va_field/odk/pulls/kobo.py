@@ -28,7 +28,7 @@ class Kobo:
     def one(self, remote_id: str) -> Submission:
         for record in servers.rows(self._find(int(remote_id), limit=1), "results"):
             return _submission(record)
-        raise Missing("The submission is no longer on the server.")
+        raise Missing("The submission is no longer on the server.", code="submission_gone")
 
     def media_link(self, submission: Submission, name: str) -> str:
         # Kobo stores a file under a name without spaces or punctuation.
@@ -37,7 +37,7 @@ class Kobo:
             known = {file.get("media_file_basename"), str(file.get("filename")).split("/")[-1]}
             if names & known and not file.get("is_deleted"):
                 return str(file["download_url"])
-        raise Missing("The server does not list the file.")
+        raise Missing("The server does not list the file.", code="remote_file_not_listed")
 
     def _after(self, last: int, **options: object) -> Iterator[tuple[list[Submission], str]]:
         # `next` counts an offset, which would skip a submission if an earlier one were deleted.
@@ -50,7 +50,9 @@ class Kobo:
             if not page or not document.get("next"):
                 return
             if last == before:
-                raise Refusal("The server repeats a page. Tell its administrator.")
+                raise Refusal(
+                    "The server repeats a page. Tell its administrator.", code="server_repeats_page"
+                )
 
     def _find(self, ids: object, **options: object) -> Any:
         query = {"format": "json", "query": json.dumps({"_id": ids}), "sort": '{"_id": 1}'}

@@ -31,12 +31,18 @@ class Lease:
         self.until = now + LEASE
         free = self.row.filter(Q(lease_until=None) | Q(lease_until__lt=now))
         if not free.update(lease_until=self.until):
-            raise Overtaken(f"{connection} is being pulled already. Wait for that to end.")
+            raise Overtaken(
+                "{connection} is being pulled already. Wait for that to end.",
+                code="already_pulling",
+                connection=connection,
+            )
 
     def renew(self, **changes: object) -> None:
         until = timezone.now() + LEASE
         if not self.row.filter(lease_until=self.until).update(lease_until=until, **changes):
-            raise Overtaken("The connection was changed or taken over during this pull.")
+            raise Overtaken(
+                "The connection was changed or taken over during this pull.", code="pull_overtaken"
+            )
         self.until = until
 
     def release(self, **changes: object) -> None:

@@ -53,14 +53,20 @@ def part(document: object, key: str) -> Mapping[str, Any]:
 def rows(document: object, key: str) -> list[Any]:
     if isinstance(document, dict) and isinstance(found := document.get(key), list):
         return found
-    raise Refusal("The server's answer holds no list of submissions. Check its address and kind.")
+    raise Refusal(
+        "The server's answer holds no list of submissions. Check its address and kind.",
+        code="no_submission_list",
+    )
 
 
 def pages(client: Client, link: str, rows_key: str, next_key: str) -> Iterator[list[Any]]:
     followed = set()
     while link:
         if link in followed:
-            raise Refusal("The server's pages go round in a circle. Tell its administrator.")
+            raise Refusal(
+                "The server's pages go round in a circle. Tell its administrator.",
+                code="server_pages_circle",
+            )
         followed.add(link)
         document = client.document(link)
         found = rows(document, rows_key)

@@ -73,11 +73,11 @@ class Receiver:
 
     def _store(self, entry: PulledSubmission, submission: Submission) -> None:
         if submission.problem:
-            raise Refusal(submission.problem)
+            raise Refusal("{reason}", code="submission_unreadable", reason=submission.problem)
         source = self.connection.source
         intake = store_records(actor=None, source=source, records=[submission.record])
         if intake.rejected:
-            raise Refusal(intake.rejected[0].reason)
+            raise Refusal("{reason}", code="submission_rejected", reason=intake.rejected[0].reason)
         self.counts.update(created=intake.created, updated=intake.updated)
         (result,) = intake.results
         entry.refusal_id = result.id if intake.no_consent else ""
@@ -90,7 +90,11 @@ class Receiver:
         assert interview is not None
         problems = [self._attach(interview, submission, name) for name in result.media]
         if any(problems):
-            raise Refusal(" ".join(["The answers are stored.", *filter(None, problems)]))
+            raise Refusal(
+                "The answers are stored. {reasons}",
+                code="media_not_pulled",
+                reasons=" ".join(filter(None, problems)),
+            )
         self._note(entry, State.STORED)
 
     def _attach(self, interview: Interview, submission: Submission, name: str) -> str:

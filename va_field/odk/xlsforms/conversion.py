@@ -68,9 +68,11 @@ def questions_of(survey: Node) -> list[dict[str, Any]]:
         choices = node.get("choices", [])
         if (room := room - len(choices)) < 0:
             raise Refusal(
-                f"The questions have over {MAX_CHOICES:,} choices in all. "
-                "Move long lists to CSV files, with select_one_from_file.",
+                "The questions have over {limit:,} choices in all. Move long lists to CSV files, "
+                "with select_one_from_file.",
+                code="too_many_choices",
                 field="file",
+                limit=MAX_CHOICES,
             )
         questions[name] = {
             "name": name,
@@ -149,7 +151,13 @@ def read_xlsform(name: str, data: bytes) -> Converted:
     from pyxform.errors import PyXFormError, PyXFormReadError
 
     if len(data) > MAX_BYTES:
-        raise _refusal(name, f"is over {MAX_BYTES // MEGABYTE} MB. Remove its pictures.")
+        raise Refusal(
+            "{file} is over {megabytes} MB. Remove its pictures.",
+            code="xlsform_too_large",
+            field="file",
+            file=name,
+            megabytes=MAX_BYTES // MEGABYTE,
+        )
     try:
         form = _convert(name, data)
     except Refusal:
@@ -157,17 +165,43 @@ def read_xlsform(name: str, data: bytes) -> Converted:
     except Exception as error:
         # zipfile, openpyxl and pyxform raise all manner of errors on a malformed workbook.
         if isinstance(error, PyXFormError) and not isinstance(error, PyXFormReadError):
-            raise _refusal(name, f"is not a valid XLSForm. {str(error)[:1000]}") from None
-        raise _refusal(
-            name, "cannot be read as an XLSForm. Open it in a spreadsheet and save it as .xlsx."
+            raise Refusal(
+                "{file} is not a valid XLSForm. {reason}",
+                code="invalid_xlsform",
+                field="file",
+                file=name,
+                reason=str(error)[:1000],
+            ) from None
+        raise Refusal(
+            "{file} cannot be read as an XLSForm. Open it in a spreadsheet and save it as .xlsx.",
+            code="unreadable_xlsform",
+            field="file",
+            file=name,
         ) from error
     for setting, limit in MAX_LENGTHS.items():
         if len(getattr(form, setting)) > limit:
-            raise _refusal(name, f"has a {setting} of over {limit} characters. Shorten it.")
+            raise Refusal(
+                "{file} has a {setting} of over {limit} characters. Shorten it.",
+                code="xlsform_setting_too_long",
+                field="file",
+                file=name,
+                setting=setting,
+                limit=limit,
+            )
     if not form.questions:
-        raise _refusal(name, "has no questions. Put them on its survey sheet.")
+        raise Refusal(
+            "{file} has no questions. Put them on its survey sheet.",
+            code="xlsform_without_questions",
+            field="file",
+            file=name,
+        )
     if any(len(question["name"]) > 200 for question in form.questions):
-        raise _refusal(name, "has a question's name of over 200 characters. Shorten it.")
+        raise Refusal(
+            "{file} has a question's name of over 200 characters. Shorten it.",
+            code="question_name_too_long",
+            field="file",
+            file=name,
+        )
     return form
 
 
@@ -178,8 +212,13 @@ def _convert(name: str, data: bytes) -> Converted:
     # openpyxl unpacks a part in one go, whatever size it states, so it gets a checked copy.
     with ZipFile(BytesIO(data)) as archive, ZipFile(copy := BytesIO(), "w") as checked:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNZIPPED_BYTES:
-            limit = MAX_UNZIPPED_BYTES // MEGABYTE
-            raise _refusal(name, f"unpacks to over {limit} MB. Delete unused sheets and rows.")
+            raise Refusal(
+                "{file} unpacks to over {megabytes} MB. Delete unused sheets and rows.",
+                code="xlsform_unpacks_too_large",
+                field="file",
+                file=name,
+                megabytes=MAX_UNZIPPED_BYTES // MEGABYTE,
+            )
         for part in archive.infolist():
             checked.writestr(part.filename, unpack(archive, part))
     with warnings.catch_warnings():
@@ -187,7 +226,14 @@ def _convert(name: str, data: bytes) -> Converted:
         sheets = xlsx_to_dict(copy.getvalue())
     for sheet, limit in MAX_ROWS.items():
         if len(sheets.get(sheet, [])) > limit:
-            raise _refusal(name, f"has over {limit:,} rows on its {sheet} sheet. Shorten it.")
+            raise Refusal(
+                "{file} has over {limit:,} rows on its {sheet} sheet. Shorten it.",
+                code="xlsform_sheet_too_long",
+                field="file",
+                file=name,
+                limit=limit,
+                sheet=sheet,
+            )
     # As in ODK's own tools, a form with no form_id takes the name of its file.
     result = convert(sheets | {"fallback_form_name": re.sub(r"[^\w-]", "_", PurePath(name).stem)})
     survey = result._pyxform
@@ -200,7 +246,3 @@ def _convert(name: str, data: bytes) -> Converted:
         warnings=[warning[:500] for warning in result.warnings[:50]],
         itemsets=result.itemsets,
     )
-
-
-def _refusal(name: str, fault: str) -> Refusal:
-    return Refusal(f"{name} {fault}", field="file")

@@ -67,9 +67,15 @@ def class_field(*, actor: User | None, questionnaire: str, name: str, safe: bool
     _require_known(actor, questionnaire)
     name = name.lower()
     if not 0 < len(name) <= 200 or "\0" in name:
-        raise Refusal("Give the field's name, of up to 200 characters.", field="name")
+        raise Refusal(
+            "Give the field's name, of up to 200 characters.", code="bad_field_name", field="name"
+        )
     if safe and is_identifier(name):
-        raise Refusal(f"{quoted(name)} identifies a person or place, so it is always withheld.")
+        raise Refusal(
+            "{name} identifies a person or place, so it is always withheld.",
+            code="field_always_withheld",
+            name=quoted(name),
+        )
     key: dict[str, Any] = {"questionnaire": questionnaire, "name": name}
     if safe is None:
         FieldClass.objects.filter(**key).delete()

@@ -53,7 +53,12 @@ def add_form(
     xlsform = file.read(MAX_BYTES + 1)
     converted = read_xlsform(file.name or "The file", xlsform)
     if converted.form_id == FORM_ID:
-        raise Refusal(f"The form_id {FORM_ID} is Causeway's own. Choose another.", field="file")
+        raise Refusal(
+            "The form_id {form} is Causeway's own. Choose another.",
+            code="form_id_reserved",
+            field="file",
+            form=FORM_ID,
+        )
     labelled = _questionnaire(converted, questionnaire)
     files = {"itemsets.csv": converted.itemsets.encode()} if converted.itemsets else {}
     files |= read_media(media)
@@ -74,9 +79,12 @@ def add_form(
         )
         if form.xform != converted.xform and bytes(form.xlsform) != xlsform:
             raise Conflict(
-                f"Version {quoted(form.version)} of {quoted(form.form_id)} is stored with other "
-                "content. Give this one a new version on its settings sheet.",
+                "Version {version} of {form} is stored with other content. Give this one a new "
+                "version on its settings sheet.",
+                code="form_version_taken",
                 field="file",
+                version=quoted(form.version),
+                form=quoted(form.form_id),
             )
         if created:
             audit(actor, "form.added", form, form_id=form.form_id, questionnaire=labelled)
@@ -117,7 +125,9 @@ def withdraw_form(*, actor: User | None, pk: int) -> Form:
 def remove_form(*, actor: User | None, pk: int) -> None:
     form = get_object_or_404(forms_of(actor).select_for_update(), pk=pk)
     if form.served:
-        raise Conflict("This form is offered to ODK Collect. Stop serving it first.")
+        raise Conflict(
+            "This form is offered to ODK Collect. Stop serving it first.", code="form_still_served"
+        )
     audit(actor, "form.removed", form, form_id=form.form_id, version=form.version)
     form.delete()
 
@@ -125,16 +135,25 @@ def remove_form(*, actor: User | None, pk: int) -> None:
 def _questionnaire(converted: Converted, stated: str) -> str:
     if not (questionnaire := stated or converted.who_edition):
         raise Refusal(
-            "This form does not have the WHO instrument's questions. If it labels reports imported "
-            f"with a column mapping, give its questionnaire as {MAPPED}.",
+            "This form does not have the WHO instrument's questions. If it labels reports "
+            "imported with a column mapping, give its questionnaire as {mapped}.",
+            code="questionnaire_not_detected",
             field="questionnaire",
+            mapped=MAPPED,
         )
     if questionnaire not in QUESTIONNAIRES:
-        raise Refusal(f"Choose one of {listed(QUESTIONNAIRES)}.", field="questionnaire")
+        raise Refusal(
+            "Choose one of {choices}.",
+            code="unknown_form_questionnaire",
+            field="questionnaire",
+            choices=listed(QUESTIONNAIRES),
+        )
     if questionnaire != MAPPED and not converted.who_edition:
         raise Refusal(
-            f"This form does not have the WHO instrument's questions. Choose {MAPPED}.",
+            "This form does not have the WHO instrument's questions. Choose {mapped}.",
+            code="form_is_not_who",
             field="questionnaire",
+            mapped=MAPPED,
         )
     return questionnaire
 
@@ -153,18 +172,25 @@ def _check_servable(form: Form) -> None:
     """Refuse a form whose interviews would never become reports."""
     if form.questionnaire == MAPPED:
         raise Conflict(
-            "Causeway takes only its own and WHO interviews from ODK Collect. "
-            "Serve this form elsewhere, and import its export."
+            "Causeway takes only its own and WHO interviews from ODK Collect. Serve this form "
+            "elsewhere, and import its export.",
+            code="mapped_form_not_servable",
         )
     for submission in fromstring(form.xform).iterfind("{*}head/{*}model/{*}submission"):
         for key, setting in ("base64RsaPublicKey", "public_key"), ("action", "submission_url"):
             if submission.get(key):
                 raise Conflict(
-                    f"Causeway could not read the interviews of a form with a {setting}. "
-                    "Remove that setting, and upload it as a new version."
+                    "Causeway could not read the interviews of a form with a {setting}. Remove "
+                    "that setting, and upload it as a new version.",
+                    code="form_setting_not_servable",
+                    setting=setting,
                 )
     if missing := missing_media(form):
-        raise Conflict(f"The form needs {listed(missing)}. Upload it again with its media.")
+        raise Conflict(
+            "The form needs {files}. Upload it again with its media.",
+            code="form_media_missing",
+            files=listed(missing),
+        )
 
 
 def _md5(content: bytes) -> str:

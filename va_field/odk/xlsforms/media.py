@@ -35,18 +35,31 @@ def read_media(files: Iterable["File[Any]"]) -> dict[str, bytes]:
         if name.startswith(".") or name == "Thumbs.db":
             continue
         if not 0 < len(name) <= 255 or not name.isprintable():
-            raise Refusal(f"Give {quoted(name)} a shorter, plainer name.", field="media")
+            raise Refusal(
+                "Give {name} a shorter, plainer name.",
+                code="bad_media_name",
+                field="media",
+                name=quoted(name),
+            )
         if media.setdefault(name, content) != content:
-            raise Refusal(f"Two files are called {quoted(name)}. Leave one out.", field="media")
+            raise Refusal(
+                "Two files are called {name}. Leave one out.",
+                code="media_name_repeated",
+                field="media",
+                name=quoted(name),
+            )
     return media
 
 
 def check_room(files: int, size: int) -> None:
     if files > MAX_FILES or size > MAX_BYTES:
         raise Refusal(
-            f"A form's media may be {MAX_FILES} files and {MAX_BYTES // MEGABYTE} MB, unpacked. "
-            "Leave some out, or make them smaller.",
+            "A form's media may be {files} files and {megabytes} MB, unpacked. Leave some out, or "
+            "make them smaller.",
+            code="form_media_too_large",
             field="media",
+            files=MAX_FILES,
+            megabytes=MAX_BYTES // MEGABYTE,
         )
 
 
@@ -66,8 +79,10 @@ def _unpacked(files: Iterable["File[Any]"]) -> Iterator[tuple[str, bytes]]:
             raise
         except (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
             raise Refusal(
-                f"{name} is damaged, has a password or is unusually compressed. Zip it again.",
+                "{file} is damaged, has a password or is unusually compressed. Zip it again.",
+                code="media_zip_damaged",
                 field="media",
+                file=name,
             ) from None
 
 

@@ -43,7 +43,9 @@ def version_of(form_version: str) -> int:
     if match := re.fullmatch(r"([0-9]{1,6})(\.[0-9a-f]+)?", form_version):
         return load(int(match[1])).version
     raise Refusal(
-        f"{quoted(form_version)} is not a version of Causeway's form. Download the form again."
+        "{version} is not a version of Causeway's form. Download the form again.",
+        code="unknown_form_version",
+        version=quoted(form_version),
     )
 
 
