@@ -1,14 +1,16 @@
 from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView
 
+from coding import urls as coding_urls
 from config.server.views import health
 from core.access import public
+from va_field import urls as va_field_urls
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", public(SpectacularAPIView.as_view()), name="schema"),
     path("", include("core.api_urls")),
-    path("", include("va_field.api_urls")),
-    path("", include("coding.api_urls")),
+    path("", include(va_field_urls.api_urlpatterns)),
+    path("", include(coding_urls.api_urlpatterns)),
     path("", include("mortality.api_urls")),
     path("", include("costing.api_urls")),
 ]
