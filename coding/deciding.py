@@ -19,6 +19,14 @@ AGREED, RECONCILED, ADJUDICATED, DIFFERED = OUTCOMES = (
     "differed",
 )
 SLOTS = {INDEPENDENT: (1, 2), RECONCILIATION: (1, 2), ADJUDICATION: (1,)}
+# How near a practice answer can be to its reference code.
+RIGHT, SAME_CATEGORY, SAME_GROUP, DIFFERENT = "right", "same_category", "same_group", "different"
+MARKS = {
+    RIGHT: "Right",
+    SAME_CATEGORY: "Same category",
+    SAME_GROUP: "Same CMEA-10 group",
+    DIFFERENT: "Different",
+}
 
 
 def same_code(first: str, second: str) -> bool:

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from coding.allocation import deadlines
+from coding.allocation import deadlines, reminders
 
 
 @shared_task(name="coding.tasks.expire_overdue")
@@ -10,4 +10,4 @@ def expire_overdue() -> None:
 
 @shared_task(name="coding.tasks.send_daily_emails")
 def send_daily_emails() -> None:
-    deadlines.send_daily_emails()
+    reminders.send_daily_emails()

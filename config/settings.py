@@ -198,7 +198,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
-        "ServerKindEnum": "va_field.models.devices.Connection.Kind",
+        "ServerKindEnum": "va_field.models.Connection.Kind",
         "ExportKindEnum": "mortality.models.exports.Export.Kind",
     },
 }

@@ -16,7 +16,7 @@ from core.errors import Refusal
 from core.models import Source, User
 from core.roles import Permission
 from va_field.models import Report, is_counted
-from va_field.reports.actions import to_repeat
+from va_field.reports.scope import to_repeat
 
 OPENVA, SMARTVA = "openva", "smartva"
 LAYOUTS = {OPENVA: "openVA (pycrossva, CrossVA)", SMARTVA: "SmartVA-Analyze"}

@@ -1,0 +1,1 @@
+"""Which physician gets which review, and by when it is due."""

@@ -1,7 +1,4 @@
-"""Who may fill an open slot: the rules behind allocation, the email and the stranded list.
-
-Open slots that no physician may take, for the coordinator to put right.
-"""
+"""Who may fill an open slot, and which slots are stranded because nobody may."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -21,8 +18,10 @@ from core.models import Area, RoleGrant, User
 from core.roles import Permission
 from va_field.models import Death, Interview, is_counted
 
+MAX_LISTED = 100
 
-def open_slots() -> QuerySet[Review]:
+
+def _open_slots() -> QuerySet[Review]:
     """A death that is not counted keeps its slots, in case that is undone. None is offered."""
     left_out = Death.objects.filter(~is_counted(), interviews__case=OuterRef("case"))
     return Review.objects.filter(~Exists(left_out), state=ReviewState.OPEN)
@@ -44,14 +43,14 @@ def lock_next_slot(reader: Reader, pool: Sequence[Reader]) -> Review | None:
 
 
 def _not_barred(reader: Reader) -> QuerySet[Review]:
-    slots = open_slots().filter(language__in=["", *reader.languages])
+    slots = _open_slots().filter(language__in=["", *reader.languages])
     if None not in reader.user.areas_for(Permission.CODE_DEATHS):
         areas = Area.objects.filter(in_scope(reader.user, Permission.CODE_DEATHS, "")).values("pk")
         slots = slots.alias(place=_death("area", 1)).filter(area__in=areas, place__in=areas)
-    return slots.filter(~barred(Value(reader.user.pk))).order_by("case_id", "slot")
+    return slots.filter(~_barred(Value(reader.user.pk))).order_by("case_id", "slot")
 
 
-def barred(physician: Value | OuterRef, depth: int = 1) -> Q:
+def _barred(physician: Value | OuterRef, depth: int = 1) -> Q:
     """They interviewed the family, handed the case back, or have another place in this round.
 
     `depth` is the number of subqueries between these conditions and the slot.
@@ -92,7 +91,7 @@ def _newcomer_in(pool: Sequence[Reader]) -> Q:
     covers = Q(area=None) | Q(StartsWith(OuterRef("area__path"), F("area__path")))
     them = OuterRef("user")
     grants = RoleGrant.objects.filter(reads, covers, role__in=CODING_ROLES)
-    return Q(Exists(grants.filter(~barred(them, 2), ~_has_met(them, 2))))
+    return Q(Exists(grants.filter(~_barred(them, 2), ~_has_met(them, 2))))
 
 
 def _reviews_by(physician: Value | OuterRef) -> QuerySet[Review]:
@@ -107,9 +106,6 @@ def _death(field: str, depth: int) -> Subquery:
 
 def _slot(field: str, depth: int) -> OuterRef:
     return OuterRef(field if depth == 1 else _slot(field, depth - 1))
-
-
-MAX_LISTED = 100
 
 
 @dataclass(frozen=True)
@@ -142,7 +138,7 @@ def stranded_slots(actor: User | None) -> StrandedSlots:
 
     for (language, physicians), areas in served.items():
         where = Q(area__in=areas) | (Q(area=None) if None in areas else Q())
-        slots = open_slots().filter(where, language=language)
+        slots = _open_slots().filter(where, language=language)
         if physicians:
             slots = _closed_to_all(slots, physicians)
         if count := slots.count():
@@ -169,7 +165,7 @@ def _closed_to_all(slots: QuerySet[Review], physicians: Sequence[int]) -> QueryS
     """Few slots are closed to even three, and a query about hundreds is slow to plan."""
     slots = slots.filter(case__in=_cases_known_to(physicians[0]))
     for asked, physician in enumerate(physicians, 1):
-        slots = slots.filter(barred(Value(physician)))
+        slots = slots.filter(_barred(Value(physician)))
         if asked % 3 == 0 and not slots.exists():
             return slots.none()
     return slots

@@ -1,4 +1,4 @@
-"""Reports that were edited after coding began."""
+"""The coordinator's API."""
 
 from dataclasses import asdict
 from typing import Any
@@ -29,20 +29,22 @@ from coding.coordination.roster import (
 )
 from coding.coordination.scope import is_blinded
 from coding.models import Case
-from coding.portal import serializers
-from coding.portal.api import CONFLICT, COORDINATORS
+from coding.portal.api import CONFLICT
 from coding.portal.case_files import read_change
-from coding.workflow.cases import changed_cases, settle_change
-from coding.workflow.reopening import reopen_case, set_language
+from coding.portal.serializers import CaseSerializer, ChangeSerializer, SettlementSerializer
+from coding.workflow.cases import changed_cases, reopen_case, settle_change
+from coding.workflow.uncodable import set_language
 from core.models import DEFAULT_SOURCE, Source, User
 from core.roles import Permission
 from core.sources import find_source
 from core.web.api import actor_of, can, validated
 from core.web.downloads import media_response
 
+COORDINATORS = [can(Permission.COORDINATE_CODING)]
+
 
 class CoordinatorView(GenericAPIView[Any]):
-    permission_classes = [can(Permission.COORDINATE_CODING)]
+    permission_classes = COORDINATORS
 
     @property
     def actor(self) -> User:
@@ -175,7 +177,7 @@ class ChangedCases(ListAPIView[Case]):
     """Cases whose report was edited after coding began."""
 
     permission_classes = COORDINATORS
-    serializer_class = serializers.CaseSerializer
+    serializer_class = CaseSerializer
     queryset = Case.objects.none()
 
     def get_queryset(self) -> QuerySet[Case]:
@@ -185,18 +187,18 @@ class ChangedCases(ListAPIView[Case]):
 class ChangedCase(APIView):
     permission_classes = COORDINATORS
 
-    @extend_schema(responses=serializers.ChangeSerializer)
+    @extend_schema(responses=ChangeSerializer)
     def get(self, request: Request, case_id: UUID) -> Response:
         """The version that physicians read, and the latest. Reading is audited."""
         change = read_change(actor=actor_of(request), case_id=case_id)
-        return Response(serializers.ChangeSerializer(change).data)
+        return Response(ChangeSerializer(change).data)
 
     @extend_schema(
-        request=serializers.SettlementSerializer,
-        responses={200: serializers.CaseSerializer, 409: CONFLICT},
+        request=SettlementSerializer,
+        responses={200: CaseSerializer, 409: CONFLICT},
     )
     def post(self, request: Request, case_id: UUID) -> Response:
         """Have the case coded afresh from the latest version, or keep its coding."""
-        choice = validated(serializers.SettlementSerializer, request.data)
+        choice = validated(SettlementSerializer, request.data)
         case = settle_change(actor=actor_of(request), case_id=case_id, **choice)
-        return Response(serializers.CaseSerializer(case).data)
+        return Response(CaseSerializer(case).data)

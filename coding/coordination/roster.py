@@ -1,7 +1,4 @@
-"""The physicians in a coordinator's areas, and the work that they hold.
-
-Each physician's completed reviews in a period, for payment.
-"""
+"""The physicians in a coordinator's areas: the work they hold, and the work to pay them for."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -23,6 +20,9 @@ from core.access import in_scope, require
 from core.errors import Conflict, Refusal
 from core.models import RoleGrant, Source, User
 from core.roles import Permission
+
+EARLIEST, LATEST = date(1900, 1, 1), date(2999, 12, 31)
+COLUMNS = ("username", "name", *SLOTS, "total")
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,6 @@ def release_all(*, actor: User, physician_id: int) -> None:
             release_review(actor=actor, review_id=review_id)
         except Conflict:
             continue  # It was submitted meanwhile.
-
-
-EARLIEST, LATEST = date(1900, 1, 1), date(2999, 12, 31)
-COLUMNS = ("username", "name", *SLOTS, "total")
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,4 @@
-"""The coordinator's pages.
-
-Cases whose report was edited after coding began.
-"""
+"""The coordinator's pages."""
 
 from dataclasses import asdict
 from typing import Any
@@ -18,7 +15,6 @@ from coding.allocation.physicians import profile_of, update_physician
 from coding.coordination import forms
 from coding.coordination.agreement import agreement_in
 from coding.coordination.backlog import backlog_in
-from coding.coordination.forms import ChangeForm
 from coding.coordination.history import find_cases, read_attachment, read_history
 from coding.coordination.kappa import FEW_PAIRS
 from coding.coordination.roster import (
@@ -32,8 +28,8 @@ from coding.coordination.roster import (
 )
 from coding.coordination.scope import is_blinded
 from coding.portal.case_files import read_change
-from coding.workflow.cases import changed_cases, settle_change
-from coding.workflow.reopening import reopen_case, set_language
+from coding.workflow.cases import changed_cases, reopen_case, settle_change
+from coding.workflow.uncodable import set_language
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.roles import Permission
@@ -168,25 +164,15 @@ def take_back(request: SignedInRequest, physician_id: int) -> HttpResponse:
     return redirect("coding:physicians")
 
 
-def _page(request: SignedInRequest, name: str, **context: Any) -> HttpResponse:
-    context["blinded"] = is_blinded(request.user)
-    return render(request, f"coding/coordination/{name}.html", context)
-
-
-@requires(Permission.COORDINATE_CODING)
+@coordinators
 @require_safe
 def changes(request: SignedInRequest) -> HttpResponse:
-    page = page_of(request, changed_cases(request.user))
-    return render(
-        request,
-        "coding/coordination/changes.html",
-        {"page": page, "blinded": is_blinded(request.user)},
-    )
+    return _page(request, "changes", page=page_of(request, changed_cases(request.user)))
 
 
-@requires(Permission.COORDINATE_CODING)
+@coordinators
 def change(request: SignedInRequest, case_id: UUID) -> HttpResponse:
-    form = ChangeForm(request.POST or None)
+    form = forms.ChangeForm(request.POST or None)
     if form.is_valid():
         version, recode = form.cleaned_data["version"], form.cleaned_data["choice"] == "recode"
         with refusals_shown_on(form):
@@ -197,12 +183,16 @@ def change(request: SignedInRequest, case_id: UUID) -> HttpResponse:
             messages.success(request, f"{case} {result}.")
             return redirect("coding:changes")
     versions = read_change(actor=request.user, case_id=case_id)
-    context = {"change": versions, "form": form, "blinded": is_blinded(request.user)}
-    return render(request, "coding/coordination/change.html", context)
+    return _page(request, "change", change=versions, form=form)
 
 
-@requires(Permission.COORDINATE_CODING)
+@coordinators
 @require_safe
 def change_media(request: SignedInRequest, case_id: UUID, sha256: str) -> HttpResponseBase:
     case = get_object_or_404(changed_cases(request.user), uuid=case_id)
     return serve_attachment(request, actor=request.user, interview=case.interview, sha256=sha256)
+
+
+def _page(request: SignedInRequest, name: str, **context: Any) -> HttpResponse:
+    context["blinded"] = is_blinded(request.user)
+    return render(request, f"coding/coordination/{name}.html", context)

@@ -1,0 +1,1 @@
+"""Codes that physicians gave elsewhere, brought in from a file."""

@@ -1,8 +1,7 @@
-"""Reading a file of codes that physicians gave elsewhere.
+"""A file of codes given elsewhere: its rows, and what each adds to the stored case.
 
-Take codes given elsewhere through the stages, as if physicians had entered them here.
-
-What a row adds to the case that is already stored, and when it contradicts it.
+Codes go through the stages as if physicians had entered them here. A row that contradicts what
+is stored is refused.
 """
 
 from collections.abc import Mapping
@@ -25,6 +24,13 @@ Codes = dict[tuple[str, int], str]
 """Codes by stage and slot."""
 
 OPEN = "open"
+COLUMN_OF = {
+    (INDEPENDENT, 1): "code_1",
+    (INDEPENDENT, 2): "code_2",
+    (RECONCILIATION, 1): "reconciled_1",
+    (RECONCILIATION, 2): "reconciled_2",
+    (ADJUDICATION, 1): "adjudicated",
+}
 
 
 @dataclass(frozen=True)
@@ -57,15 +63,6 @@ def replay(codes: Codes, rule_by_stage: Mapping[str, str]) -> Replay:
         stage = verdict.next_stage
     reached = {*verdicts, stage}
     return Replay(stage, verdicts, {key: code for key, code in codes.items() if key[0] in reached})
-
-
-COLUMN_OF = {
-    (INDEPENDENT, 1): "code_1",
-    (INDEPENDENT, 2): "code_2",
-    (RECONCILIATION, 1): "reconciled_1",
-    (RECONCILIATION, 2): "reconciled_2",
-    (ADJUDICATION, 1): "adjudicated",
-}
 
 
 def read_codings(file: File, year: int | None, rename: Mapping[str, str] | None) -> Table:

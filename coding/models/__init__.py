@@ -1,3 +1,5 @@
+"""Cases, reviews, physicians and practice cases, as the database holds them."""
+
 from coding.models.cases import STAGE_CHOICES, Case, Decision, Hold, Reopening
 from coding.models.physicians import Physician
 from coding.models.practice import PracticeAnswer, PracticeCase

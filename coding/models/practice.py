@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
-from coding.training.marking import MARKS
+from coding.deciding import MARKS
 from core.ages import Age
 from core.icd10.catalogue import title_of
 from core.models import User

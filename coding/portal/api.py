@@ -17,16 +17,14 @@ from coding.allocation.slots import TAKEN
 from coding.models import Review
 from coding.portal import serializers
 from coding.portal.case_files import discussion_of, own_review, read_case_file, serve_media
-from coding.portal.serializers import AvailabilitySerializer
-from coding.workflow.reopening import cannot_code
 from coding.workflow.reviews import NeedsConfirmation, save_draft, send_message, submit_review
+from coding.workflow.uncodable import cannot_code
 from core.errors import Refusal
 from core.icd10.search import look_up
 from core.roles import Permission
 from core.web.api import actor_of, can, validated
 
 PHYSICIANS = [can(Permission.CODE_DEATHS)]
-COORDINATORS = [can(Permission.COORDINATE_CODING)]
 CONFLICT = OpenApiResponse(description="The record has moved on; `detail` says how.")
 
 
@@ -154,10 +152,8 @@ class Messages(APIView):
     )
     def post(self, request: Request, review_id: UUID) -> Response:
         """Write to your colleague during reconciliation. Returns the whole discussion."""
-        actor, text = (
-            actor_of(request),
-            validated(serializers.RemarkSerializer, request.data)["text"],
-        )
+        actor = actor_of(request)
+        text = validated(serializers.RemarkSerializer, request.data)["text"]
         send_message(actor=actor, review_id=review_id, text=text)
         remarks = discussion_of(own_review(actor, review_id))
         return Response(serializers.RemarkSerializer(remarks, many=True).data)
@@ -179,14 +175,19 @@ class Icd10(APIView):
 class Availability(APIView):
     permission_classes = PHYSICIANS
 
-    @extend_schema(responses=AvailabilitySerializer)
+    @extend_schema(responses=serializers.AvailabilitySerializer)
     def get(self, request: Request) -> Response:
         """Your languages and availability."""
-        return Response(AvailabilitySerializer(profile_of(actor_of(request))).data)
+        return Response(serializers.AvailabilitySerializer(profile_of(actor_of(request))).data)
 
-    @extend_schema(request=AvailabilitySerializer, responses=AvailabilitySerializer)
+    @extend_schema(
+        request=serializers.AvailabilitySerializer, responses=serializers.AvailabilitySerializer
+    )
     def patch(self, request: Request) -> Response:
         """Change the fields that you send. Only a coordinator sets the daily cap."""
-        actor, fields = actor_of(request), validated(AvailabilitySerializer, request.data)
+        actor, fields = (
+            actor_of(request),
+            validated(serializers.AvailabilitySerializer, request.data),
+        )
         physician = update_physician(actor=actor, user=actor, **fields)
-        return Response(AvailabilitySerializer(physician).data)
+        return Response(serializers.AvailabilitySerializer(physician).data)

@@ -1,7 +1,4 @@
-"""Hide known names in a narrative before a physician reads it.
-
-Find two physicians' keywords in a narrative.
-"""
+"""A narrative as physicians read it: known names hidden, and their keywords marked."""
 
 import re
 import unicodedata
@@ -15,22 +12,22 @@ SHORTEST_NAME = 2
 
 _APOSTROPHES = str.maketrans("’ʼ`", "'''")
 # Scripts written without spaces: Thai and Lao, Myanmar, Khmer, kana, Han, and Hangul's suffixes.
-UNSPACED = re.compile(
+_UNSPACED = re.compile(
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]"
 )
 
 
 def mask_names(text: str, names: Iterable[str]) -> str:
     """Replace each part of each name, in any case and with or without its accents."""
-    parts = {part for name in names for part in _parts(fold(name)[0])}
+    parts = {part for name in names for part in _parts(_fold(name)[0])}
     if not parts:
         return text
-    folded, origin = fold(text)
+    folded, origin = _fold(text)
     pattern = "|".join(re.escape(part) for part in sorted(parts, key=len, reverse=True))
     pieces: list[str] = []
     done = 0
     for found in re.finditer(pattern, folded):
-        if not (UNSPACED.search(found[0]) or stands_alone(folded, *found.span())):
+        if not (_UNSPACED.search(found[0]) or _stands_alone(folded, *found.span())):
             continue
         between = text[done : origin[found.start()]]
         if not pieces or between.strip(" -'’"):
@@ -39,7 +36,7 @@ def mask_names(text: str, names: Iterable[str]) -> str:
     return "".join(pieces) + text[done:]
 
 
-def fold(text: str) -> tuple[str, list[int]]:
+def _fold(text: str) -> tuple[str, list[int]]:
     """The text without case or accents, and where in the original each character came from."""
     letters, origin = [], []
     for index, written in enumerate(text.translate(_APOSTROPHES)):
@@ -52,10 +49,10 @@ def fold(text: str) -> tuple[str, list[int]]:
 
 def _parts(name: str) -> list[str]:
     words = "".join(letter if _in_word(letter) else " " for letter in name).split()
-    return [word for word in words if len(word) >= SHORTEST_NAME or UNSPACED.match(word)]
+    return [word for word in words if len(word) >= SHORTEST_NAME or _UNSPACED.match(word)]
 
 
-def stands_alone(text: str, start: int, end: int) -> bool:
+def _stands_alone(text: str, start: int, end: int) -> bool:
     return not any(map(_in_word, text[max(start - 1, 0) : start] + text[end : end + 1]))
 
 
@@ -71,7 +68,7 @@ class Passage(NamedTuple):
 
 def passages_of(text: str, keywords: Mapping[str, Iterable[str]]) -> list[Passage]:
     """The text, cut wherever the sides whose keywords cover it change."""
-    folded, origin = fold(text)
+    folded, origin = _fold(text)
     covered = {side: bytearray(len(text)) for side in keywords}
     for side, words in keywords.items():
         for start, end in _spans(folded, words):
@@ -83,7 +80,7 @@ def passages_of(text: str, keywords: Mapping[str, Iterable[str]]) -> list[Passag
 
 def _spans(folded: str, keywords: Iterable[str]) -> Iterable[tuple[int, int]]:
     for keyword in set(keywords):
-        if pattern := r"\s+".join(map(re.escape, fold(keyword)[0].split())):
+        if pattern := r"\s+".join(map(re.escape, _fold(keyword)[0].split())):
             for found in re.finditer(pattern, folded):
-                if UNSPACED.search(found[0]) or stands_alone(folded, *found.span()):
+                if _UNSPACED.search(found[0]) or _stands_alone(folded, *found.span()):
                     yield found.span()

@@ -22,7 +22,7 @@ from coding.portal.forms import (
     MessageForm,
     ReviewForm,
 )
-from coding.workflow import reopening
+from coding.workflow import uncodable
 from coding.workflow.reviews import NeedsConfirmation, save_draft, send_message, submit_review
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
@@ -107,7 +107,7 @@ def cannot_code(request: SignedInRequest, review_id: UUID) -> HttpResponse:
     form = CannotCodeForm(request.POST, auto_id="cannot_%s")
     if form.is_valid():
         with refusals_shown_on(form):
-            reopening.cannot_code(actor=request.user, review_id=review_id, **form.cleaned_data)
+            uncodable.cannot_code(actor=request.user, review_id=review_id, **form.cleaned_data)
             to_field = form.cleaned_data["route"] == "field"
             where = "back to the field" if to_field else "to readers of that language"
             messages.success(request, f"The case has gone {where}.")

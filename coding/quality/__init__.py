@@ -1,0 +1,1 @@
+"""The quality of field work, judged by re-interviews, copied narratives and ratings."""

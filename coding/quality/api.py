@@ -8,12 +8,21 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
-from coding.quality import ratings as narratives
 from coding.quality.copies import copied_narratives, copies_of
 from coding.quality.interviewers import standings
 from coding.quality.pairs import paired_deaths, pairs_of, read_pair
+from coding.quality.ratings import (
+    Ratings,
+    narratives_of,
+    own_ratings,
+    rated_reports,
+    ratings_of,
+    supervised_ratings,
+    tally,
+    tally_by_interviewer,
+)
 from core.roles import Permission
-from core.web.api import actor_of, can
+from core.web.api import actor_of, can, validated
 
 
 class QualityPeriodSerializer(Serializer[Any]):
@@ -76,6 +85,29 @@ class CopiedNarrativeSerializer(Serializer[Any]):
     likeness = serializers.FloatField()
 
 
+class RatedNarrativeSerializer(Serializer[Any]):
+    interview = serializers.UUIDField()
+    received_at = serializers.DateTimeField()
+    sex = serializers.CharField()
+    age = serializers.CharField()
+    narrative = serializers.CharField()
+    ratings = serializers.ListField(
+        child=serializers.CharField(), help_text="good, fair or poor; the best first."
+    )
+
+
+class RatingTallySerializer(Serializer[Any]):
+    narratives = serializers.IntegerField()
+    good = serializers.IntegerField()
+    fair = serializers.IntegerField()
+    poor = serializers.IntegerField()
+
+
+class InterviewerRatingsSerializer(RatingTallySerializer):
+    interviewer_id = serializers.IntegerField()
+    username = serializers.CharField()
+
+
 class QualityView(GenericAPIView[Any]):
     permission_classes = [can(Permission.SUPERVISE_FIELDWORK)]
 
@@ -90,9 +122,8 @@ class Interviewers(QualityView):
     )
     def get(self, request: Request) -> Response:
         """Each interviewer's figures in your areas, those with flags first."""
-        period = QualityPeriodSerializer(data=request.query_params)
-        period.is_valid(raise_exception=True)
-        rows = self.page(standings(actor=actor_of(request), days=period.validated_data["days"]))
+        period = validated(QualityPeriodSerializer, request.query_params)
+        rows = self.page(standings(actor=actor_of(request), days=period["days"]))
         return self.get_paginated_response(StandingSerializer(rows, many=True).data)
 
 
@@ -122,33 +153,10 @@ class Copies(QualityView):
         return self.get_paginated_response(shown.data)
 
 
-class RatedNarrativeSerializer(serializers.Serializer[Any]):
-    interview = serializers.UUIDField()
-    received_at = serializers.DateTimeField()
-    sex = serializers.CharField()
-    age = serializers.CharField()
-    narrative = serializers.CharField()
-    ratings = serializers.ListField(
-        child=serializers.CharField(), help_text="good, fair or poor; the best first."
-    )
-
-
-class RatingTallySerializer(serializers.Serializer[Any]):
-    narratives = serializers.IntegerField()
-    good = serializers.IntegerField()
-    fair = serializers.IntegerField()
-    poor = serializers.IntegerField()
-
-
-class InterviewerRatingsSerializer(RatingTallySerializer):
-    interviewer_id = serializers.IntegerField()
-    username = serializers.CharField()
-
-
 class RatingsView(GenericAPIView[Any]):
-    def rated(self, ratings: narratives.Ratings) -> Response:
-        reports = self.paginate_queryset(narratives.rated_reports(ratings)) or []
-        rated = narratives.narratives_of(actor_of(self.request), reports)
+    def rated(self, ratings: Ratings) -> Response:
+        reports = self.paginate_queryset(rated_reports(ratings)) or []
+        rated = narratives_of(actor_of(self.request), reports)
         shown = RatedNarrativeSerializer(rated, many=True)
         return self.get_paginated_response(shown.data)
 
@@ -159,7 +167,7 @@ class Feedback(RatingsView):
     @extend_schema(responses=RatedNarrativeSerializer(many=True))
     def get(self, request: Request) -> Response:
         """Physicians' ratings of your narratives, once both independent reviews are in."""
-        return self.rated(narratives.own_ratings(actor_of(request)))
+        return self.rated(own_ratings(actor_of(request)))
 
 
 class FeedbackTally(RatingsView):
@@ -168,8 +176,8 @@ class FeedbackTally(RatingsView):
     @extend_schema(responses=RatingTallySerializer)
     def get(self, request: Request) -> Response:
         """How many of each rating your narratives have had."""
-        tally = narratives.tally(narratives.own_ratings(actor_of(request)))
-        return Response(RatingTallySerializer(tally).data)
+        counts = tally(own_ratings(actor_of(request)))
+        return Response(RatingTallySerializer(counts).data)
 
 
 class RatedInterviewers(RatingsView):
@@ -178,7 +186,7 @@ class RatedInterviewers(RatingsView):
     @extend_schema(responses=InterviewerRatingsSerializer(many=True))
     def get(self, request: Request) -> Response:
         """Ratings of the narratives in your areas, by interviewer."""
-        rows = narratives.tally_by_interviewer(narratives.supervised_ratings(actor_of(request)))
+        rows = tally_by_interviewer(supervised_ratings(actor_of(request)))
         shown = InterviewerRatingsSerializer(self.paginate_queryset(rows), many=True)
         return self.get_paginated_response(shown.data)
 
@@ -189,4 +197,4 @@ class OneInterviewer(RatingsView):
     @extend_schema(responses=RatedNarrativeSerializer(many=True))
     def get(self, request: Request, interviewer_id: int) -> Response:
         """One interviewer's rated narratives in your areas."""
-        return self.rated(narratives.ratings_of(actor_of(request), interviewer_id))
+        return self.rated(ratings_of(actor_of(request), interviewer_id))

@@ -7,7 +7,7 @@ from core.access import in_scope
 from core.models import User
 from core.roles import Permission
 from va_field.models import Interview
-from va_field.reports.actions import UNFINISHED, to_repeat
+from va_field.reports.scope import UNFINISHED, to_repeat
 
 
 def withheld(actor: User, death: str) -> Q:

@@ -18,7 +18,7 @@ from core.icd10.groups import is_ill_defined
 from core.models import User
 from core.roles import Permission
 from va_field.models import Interview, Report, is_counted
-from va_field.reports.actions import to_repeat
+from va_field.reports.scope import to_repeat
 
 DEATH, WHO = "interview__death", "interview__interviewer"
 ByInterviewer = dict[int, list[float]]

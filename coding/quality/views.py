@@ -4,10 +4,18 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from coding.quality import ratings as narratives
 from coding.quality.copies import copied_narratives, copies_of
 from coding.quality.interviewers import standings
 from coding.quality.pairs import paired_deaths, pairs_of, read_pair
+from coding.quality.ratings import (
+    Ratings,
+    narratives_of,
+    own_ratings,
+    ratings_of,
+    supervised_ratings,
+    tally_by_interviewer,
+    tally_with_reports,
+)
 from core.access import SignedInRequest, requires
 from core.models import User
 from core.roles import Permission
@@ -63,14 +71,14 @@ def copies(request: SignedInRequest) -> HttpResponse:
 @requires(Permission.SUBMIT_REPORTS)
 @require_safe
 def feedback(request: SignedInRequest) -> HttpResponse:
-    return _rated(request, narratives.own_ratings(request.user))
+    return _rated(request, own_ratings(request.user))
 
 
 @requires(Permission.SUPERVISE_FIELDWORK)
 @require_safe
 def rated_interviewers(request: SignedInRequest) -> HttpResponse:
-    ratings = narratives.supervised_ratings(request.user)
-    figures = recent_figures(request, lambda: narratives.tally_by_interviewer(ratings))
+    ratings = supervised_ratings(request.user)
+    figures = recent_figures(request, lambda: tally_by_interviewer(ratings))
     context = {"figures": figures, "page": page_of(request, figures.value or [])}
     return render(request, "coding/quality/ratings.html", context)
 
@@ -78,20 +86,18 @@ def rated_interviewers(request: SignedInRequest) -> HttpResponse:
 @requires(Permission.SUPERVISE_FIELDWORK)
 @require_safe
 def interviewer(request: SignedInRequest, interviewer_id: int) -> HttpResponse:
-    ratings = narratives.ratings_of(request.user, interviewer_id)
+    ratings = ratings_of(request.user, interviewer_id)
     return _rated(request, ratings, User.objects.get(pk=interviewer_id))
 
 
-def _rated(
-    request: SignedInRequest, ratings: narratives.Ratings, whose: User | None = None
-) -> HttpResponse:
-    tally, report_ids = narratives.tally_with_reports(ratings)
+def _rated(request: SignedInRequest, ratings: Ratings, whose: User | None = None) -> HttpResponse:
+    tally, report_ids = tally_with_reports(ratings)
     page = page_of(request, report_ids, size=25)
     reports = Report.objects.filter(pk__in=list(page)).select_related("interview").order_by("-pk")
     context = {
         "interviewer": whose,
         "tally": tally,
         "page": page,
-        "narratives": narratives.narratives_of(request.user, reports),
+        "narratives": narratives_of(request.user, reports),
     }
     return render(request, "coding/quality/rated_narratives.html", context)

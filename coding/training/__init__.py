@@ -1,0 +1,1 @@
+"""Practice cases, on which physicians learn to code and are scored."""

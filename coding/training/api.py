@@ -8,18 +8,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
+from coding.deciding import MARKS
 from coding.training import exercises, practice
 from coding.training.exercises import MAX_TEXT_LENGTH
-from coding.training.marking import MARKS
 from coding.workflow.reviews import NeedsConfirmation
 from core.ages import parse_age
 from core.icd10.search import MAX_QUERY_LENGTH
 from core.roles import Permission
 from core.sexes import parse_sex
-from core.web.api import ParsedField, actor_of, can
+from core.web.api import ParsedField, actor_of, can, validated
 
 
-class PracticeDraftSerializer(serializers.Serializer[Any]):
+class PracticeDraftSerializer(Serializer[Any]):
     sex = ParsedField(parse_sex, help_text="male, female or unknown")
     age = ParsedField(parse_age, help_text="Such as 54, 3 days or 6 months")
     narrative = serializers.CharField(max_length=MAX_TEXT_LENGTH)
@@ -27,7 +27,7 @@ class PracticeDraftSerializer(serializers.Serializer[Any]):
     explanation = serializers.CharField(max_length=MAX_TEXT_LENGTH)
 
 
-class PracticeSummarySerializer(serializers.Serializer[Any]):
+class PracticeSummarySerializer(Serializer[Any]):
     id = serializers.UUIDField(source="uuid")
     number = serializers.IntegerField(source="pk")
     sex = serializers.CharField()
@@ -41,16 +41,16 @@ class PracticeCaseSerializer(PracticeSummarySerializer):
     explanation = serializers.CharField()
 
 
-class RetirementSerializer(serializers.Serializer[Any]):
+class RetirementSerializer(Serializer[Any]):
     retired = serializers.BooleanField()
 
 
-class AttemptSerializer(serializers.Serializer[Any]):
+class AttemptSerializer(Serializer[Any]):
     code = serializers.CharField(max_length=MAX_QUERY_LENGTH)
     confirmed = serializers.BooleanField(default=False, help_text="Keep it despite warnings.")
 
 
-class MarkedSerializer(serializers.Serializer[Any]):
+class MarkedSerializer(Serializer[Any]):
     code = serializers.CharField()
     title = serializers.CharField()
     mark = serializers.ChoiceField(list(MARKS.items()))
@@ -68,7 +68,7 @@ class TraineeAnswerSerializer(MarkedSerializer):
     physician = serializers.CharField(source="physician.username")
 
 
-class ExerciseSerializer(serializers.Serializer[Any]):
+class ExerciseSerializer(Serializer[Any]):
     id = serializers.UUIDField(source="uuid")
     number = serializers.IntegerField()
     sex = serializers.CharField()
@@ -77,7 +77,7 @@ class ExerciseSerializer(serializers.Serializer[Any]):
     feedback = PracticeFeedbackSerializer(allow_null=True)
 
 
-class PracticeScoreSerializer(serializers.Serializer[Any]):
+class PracticeScoreSerializer(Serializer[Any]):
     answered = serializers.IntegerField()
     right = serializers.IntegerField()
     same_category = serializers.IntegerField()
@@ -86,7 +86,7 @@ class PracticeScoreSerializer(serializers.Serializer[Any]):
     percent = serializers.FloatField(allow_null=True, help_text="Right, or the same category.")
 
 
-class PracticeResultSerializer(serializers.Serializer[Any]):
+class PracticeResultSerializer(Serializer[Any]):
     physician = serializers.CharField(source="physician.username")
     score = PracticeScoreSerializer()
 
@@ -97,11 +97,6 @@ class TrainingView(GenericAPIView[Any]):
 
     def listing(self, shown_by: type[Serializer[Any]], rows: list[Any]) -> Response:
         return self.get_paginated_response(shown_by(rows, many=True).data)
-
-    def given(self, read_by: type[Serializer[Any]]) -> dict[str, Any]:
-        body = read_by(data=self.request.data)
-        body.is_valid(raise_exception=True)
-        return dict(body.validated_data)
 
 
 class PhysicianView(TrainingView):
@@ -132,7 +127,7 @@ class Attempt(PhysicianView):
     @extend_schema(request=AttemptSerializer, responses=ExerciseSerializer)
     def post(self, request: Request, case_id: UUID) -> Response:
         """Answer once. An unlikely code gets a 400 with `warnings` until it is `confirmed`."""
-        attempt = self.given(AttemptSerializer)
+        attempt = validated(AttemptSerializer, request.data)
         try:
             exercise = practice.answer_case(actor=actor_of(request), case_id=case_id, **attempt)
         except NeedsConfirmation as doubt:
@@ -163,13 +158,10 @@ class Cases(CoordinatorView):
         cases = self.page(exercises.all_cases(actor_of(request)))
         return self.listing(PracticeSummarySerializer, cases)
 
-    @extend_schema(
-        request=PracticeDraftSerializer,
-        responses={201: PracticeCaseSerializer},
-    )
+    @extend_schema(request=PracticeDraftSerializer, responses={201: PracticeCaseSerializer})
     def post(self, request: Request) -> Response:
         """Write a practice case."""
-        draft = self.given(PracticeDraftSerializer)
+        draft = validated(PracticeDraftSerializer, request.data)
         case = exercises.write_case(actor=actor_of(request), **draft)
         return Response(PracticeCaseSerializer(case).data, status=201)
 
@@ -184,7 +176,7 @@ class OneCase(CoordinatorView):
     @extend_schema(request=PracticeDraftSerializer, responses=PracticeCaseSerializer)
     def put(self, request: Request, case_id: UUID) -> Response:
         """Correct a practice case. Its answers are marked again."""
-        draft = self.given(PracticeDraftSerializer)
+        draft = validated(PracticeDraftSerializer, request.data)
         case = exercises.write_case(actor=actor_of(request), case_id=case_id, **draft)
         return Response(PracticeCaseSerializer(case).data)
 
@@ -193,7 +185,7 @@ class Retirement(CoordinatorView):
     @extend_schema(request=RetirementSerializer, responses=PracticeSummarySerializer)
     def put(self, request: Request, case_id: UUID) -> Response:
         """Retire a practice case, or put it back in use."""
-        choice = self.given(RetirementSerializer)
+        choice = validated(RetirementSerializer, request.data)
         case = exercises.set_retired(actor=actor_of(request), case_id=case_id, **choice)
         return Response(PracticeSummarySerializer(case).data)
 

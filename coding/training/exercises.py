@@ -1,7 +1,4 @@
-"""A coordinator writes, corrects and retires practice cases. The whole programme shares them.
-
-The checks of a real review, applied to a practice case's answers and to its reference.
-"""
+"""A coordinator writes, corrects and retires practice cases. The whole programme shares them."""
 
 from uuid import UUID
 
@@ -21,9 +18,11 @@ from core.models import User
 from core.roles import Permission
 from core.sexes import parse_sex
 
+MAX_TEXT_LENGTH = 20_000
+
 
 def checked_code(text: str, case: PracticeCase, field: str) -> tuple[str, list[str]]:
-    """The code as it is stored, and any warnings about it."""
+    """The code as it is stored, and any warnings about it, by the checks of a real review."""
     try:
         code = parse_current_code(text)
     except Refusal as refusal:
@@ -33,9 +32,6 @@ def checked_code(text: str, case: PracticeCase, field: str) -> tuple[str, list[s
     if check.refusal:
         raise Refusal("{reason}", code="impossible_cause", field=field, reason=check.refusal)
     return code, list(check.warnings)
-
-
-MAX_TEXT_LENGTH = 20_000
 
 
 def all_cases(actor: User | None) -> QuerySet[PracticeCase]:

@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass
 
-from coding.deciding import same_category, same_cmea10_group
+from coding.deciding import (
+    DIFFERENT,
+    RIGHT,
+    SAME_CATEGORY,
+    SAME_GROUP,
+    same_category,
+    same_cmea10_group,
+)
 from core.icd10.ranges import category_of
-
-RIGHT, SAME_CATEGORY, SAME_GROUP, DIFFERENT = "right", "same_category", "same_group", "different"
-MARKS = {
-    RIGHT: "Right",
-    SAME_CATEGORY: "Same category",
-    SAME_GROUP: "Same CMEA-10 group",
-    DIFFERENT: "Different",
-}
 
 
 def mark_of(code: str, reference: str) -> str:

@@ -1,6 +1,6 @@
-"""A physician takes practice cases. The reference is reached only through their own answer.
+"""A physician's answers to practice cases, and the scores that they add up to.
 
-Running scores, for a physician and for their coordinator.
+A physician reaches a case's reference code only through their own answer.
 """
 
 from collections.abc import Iterable, Mapping
@@ -12,9 +12,10 @@ from django.db import transaction
 from django.db.models import Count, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
+from coding.deciding import MARKS
 from coding.models import PracticeAnswer, PracticeCase
 from coding.training.exercises import checked_code
-from coding.training.marking import MARKS, Score, mark_of
+from coding.training.marking import Score, mark_of
 from coding.workflow.reviews import NeedsConfirmation
 from core.access import in_scope, require
 from core.audit import audit

@@ -9,9 +9,17 @@ from django.views.decorators.http import require_POST, require_safe
 
 from coding.models import PracticeCase
 from coding.training import exercises
-from coding.training import practice as practising
-from coding.training import practice as results
 from coding.training.exercises import MAX_TEXT_LENGTH
+from coding.training.practice import (
+    answer_case,
+    answers_of,
+    answers_to,
+    read_exercise,
+    results_of,
+    score_of,
+    trainees_of,
+    waiting_for,
+)
 from coding.workflow.reviews import NeedsConfirmation
 from core.access import SignedInRequest, requires
 from core.ages import parse_age
@@ -21,6 +29,9 @@ from core.roles import Permission
 from core.sexes import SEX_CHOICES
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
+
+physicians_only = requires(Permission.CODE_DEATHS)
+coordinators_only = requires(Permission.COORDINATE_CODING)
 
 
 class AttemptForm(forms.Form):
@@ -66,14 +77,10 @@ class PracticeCaseForm(forms.Form):
             raise forms.ValidationError(refusal.message) from None
 
 
-physicians_only = requires(Permission.CODE_DEATHS)
-coordinators_only = requires(Permission.COORDINATE_CODING)
-
-
 def _progress(request: SignedInRequest) -> dict[str, object]:
-    waiting = practising.waiting_for(request.user)
+    waiting = waiting_for(request.user)
     return {
-        "score": results.score_of(request.user),
+        "score": score_of(request.user),
         "waiting": waiting.count(),
         "next_id": waiting.values_list("uuid", flat=True).first(),
     }
@@ -82,7 +89,7 @@ def _progress(request: SignedInRequest) -> dict[str, object]:
 @physicians_only
 @require_safe
 def practice(request: SignedInRequest) -> HttpResponse:
-    context = {"page": page_of(request, practising.answers_of(request.user)), **_progress(request)}
+    context = {"page": page_of(request, answers_of(request.user)), **_progress(request)}
     return render(request, "coding/training/practice.html", context)
 
 
@@ -93,14 +100,14 @@ def exercise(request: SignedInRequest, case_id: UUID) -> HttpResponse:
         code = form.cleaned_data["code"]
         with refusals_shown_on(form):
             try:
-                practising.answer_case(
+                answer_case(
                     actor=request.user, case_id=case_id, code=code, confirmed=form.confirmed
                 )
                 return redirect("coding:exercise", case_id)
             except NeedsConfirmation as doubt:
                 warnings = doubt.warnings
     context = {
-        "exercise": practising.read_exercise(actor=request.user, case_id=case_id),
+        "exercise": read_exercise(actor=request.user, case_id=case_id),
         "form": form,
         "warnings": warnings,
         **_progress(request),
@@ -118,8 +125,8 @@ def cases(request: SignedInRequest) -> HttpResponse:
 @coordinators_only
 @require_safe
 def scores(request: SignedInRequest) -> HttpResponse:
-    page = page_of(request, results.trainees_of(request.user))
-    context = {"page": page, "results": results.results_of(page)}
+    page = page_of(request, trainees_of(request.user))
+    context = {"page": page, "results": results_of(page)}
     return render(request, "coding/training/results.html", context)
 
 
@@ -132,7 +139,7 @@ def edit(request: SignedInRequest, case_id: UUID | None = None) -> HttpResponse:
             saved = exercises.write_case(actor=request.user, case_id=case_id, **form.cleaned_data)
             messages.success(request, f"{saved} is saved.")
             return redirect("coding:training")
-    page = page_of(request, results.answers_to(request.user, case)) if case else None
+    page = page_of(request, answers_to(request.user, case)) if case else None
     return render(request, "coding/training/edit.html", {"case": case, "form": form, "page": page})
 
 

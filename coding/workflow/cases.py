@@ -1,6 +1,6 @@
-"""A report becomes a case; an edited report flags a case on which work has begun.
+"""A case from end to end: opened by a report, coded afresh, and read by the mortality tables.
 
-Where coding's work leaves for the mortality tables.
+An edited report only flags a case on which work has begun. A coordinator settles it.
 """
 
 from collections.abc import Sequence
@@ -12,8 +12,10 @@ from django.db.models import F, FilteredRelation, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from coding.allocation.languages import normalise
+from coding.allocation.offers import checked_reason
 from coding.allocation.slots import TAKEN, offer_slots, refresh_slots, start_round
-from coding.models import Case, Review
+from coding.deciding import FINAL
+from coding.models import Case, Reopening, Review
 from core.access import in_scope, require
 from core.audit import audit
 from core.errors import Conflict
@@ -107,6 +109,44 @@ def settle_change(*, actor: User, case_id: UUID, version: int, recode: bool) -> 
         case.save()
         offer_slots([case])
     audit(actor, "case.recoded" if recode else "case.kept", case, version=version)
+    return case
+
+
+@transaction.atomic
+def reopen_case(*, actor: User, case_id: UUID, reason: str) -> Case:
+    """Code a final case afresh, from its latest report. Meanwhile the death counts as uncoded."""
+    case, reason = lock_case(actor, case_id), checked_reason(reason)
+    if case.stage != FINAL:
+        raise Conflict(
+            "This case is still being coded. Only a final case can be reopened.",
+            code="case_not_final",
+        )
+    latest = case.interview.current_report
+    if latest is None:
+        raise Conflict(
+            "This case's codes were imported and it has no report for physicians to read. Import "
+            "its report, then reopen it.",
+            code="reopening_without_report",
+        )
+    if latest.erased:
+        raise Conflict(
+            "This report was erased, so physicians have nothing to read. Its cause stands.",
+            code="reopening_of_erased",
+        )
+    if case.interview.death.struck_at:
+        raise Conflict(
+            "This death is struck out. Ask a field supervisor to restore it first.",
+            code="reopening_of_struck",
+        )
+    if case.interview.death.duplicate_of_id:
+        raise Conflict(
+            "This death is a duplicate. Reopen the case of the record that counts.",
+            code="reopening_of_duplicate",
+        )
+    Reopening.objects.create(case=case, round=case.round, by=actor, reason=reason)
+    use_report(case, latest)
+    start_round(case)
+    audit(actor, "case.reopened", case, round=case.round)
     return case
 
 

@@ -1,8 +1,6 @@
 import pytest
 
-from coding.coordination.kappa import agreement_of
-from coding.deciding import SLOTS, Verdict, decide
-from coding.imports.rows import replay
+from coding.deciding import Verdict, decide
 
 
 @pytest.mark.parametrize(
@@ -41,22 +39,3 @@ def test_the_adjudicator_decides_alone():
 @pytest.mark.parametrize("codes", [[], ["I21"], ["I21", ""], ["", ""]])
 def test_nothing_is_decided_until_both_codes_are_in(codes):
     assert decide("independent", codes, "category") is None
-
-
-def test_a_replay_does_not_skip_a_stage():
-    first_reviews = {("independent", 1): "I21", ("independent", 2): "I64"}
-    result = replay({**first_reviews, ("adjudication", 1): "I64"}, dict.fromkeys(SLOTS, "exact"))
-    assert (result.stage, result.outcome, result.final_code) == ("reconciliation", "open", "")
-    assert result.codes == first_reviews
-
-
-def test_kappa():
-    # Observed 35/50 = 0.7; by chance 0.5 x 0.6 + 0.5 x 0.4 = 0.5; (0.7 - 0.5) / (1 - 0.5) = 0.4.
-    table = {("I21", "I21"): 20, ("I21", "I64"): 5, ("I64", "I21"): 10, ("I64", "I64"): 15}
-    found = agreement_of(table)
-    assert (found.pairs, found.same_category, found.kappa) == (50, 35, 0.4)
-
-
-@pytest.mark.parametrize("table", [{}, {("I21", "I21"): 3}])
-def test_kappa_is_undefined_without_variety(table):
-    assert agreement_of(table).kappa is None

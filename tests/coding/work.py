@@ -53,3 +53,7 @@ def count_final_causes():
     deaths = with_final_causes(Death.objects.all())
     cells = deaths.values("sex", "year", "age_start", code=F("icd10")).annotate(deaths=Count("*"))
     return [cell | {"icd10": cell["code"] or None} for cell in cells]
+
+
+def counted():
+    return [(cell["icd10"], cell["deaths"]) for cell in count_final_causes()]

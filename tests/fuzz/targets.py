@@ -20,8 +20,8 @@ from core.web.api import BoundedJSONParser
 from tests.core.tables.files import workbook
 from tests.va_field import answers
 from va_field import questionnaire
-from va_field.intake import who
 from va_field.intake.arrivals import from_who
+from va_field.intake.who_records import flatten
 from va_field.odk.collect.filled_forms import parse_submission
 from va_field.questionnaire.xlsform import answers_from
 
@@ -117,7 +117,7 @@ def sync(data):
 
 
 def _who(flat):
-    from_who(1, who.flatten(flat), {})
+    from_who(1, flatten(flat), {})
 
 
 def _own(given):

@@ -18,7 +18,7 @@ from rest_framework.test import APIClient
 from coding.allocation.offers import hand_back, take_next_case
 from coding.models import Case, Review
 from coding.training.exercises import write_case
-from coding.workflow.reopening import reopen_case
+from coding.workflow.cases import reopen_case
 from coding.workflow.reviews import save_draft, send_message, submit_review
 from core.accounts.tokens import issue_token
 from core.ages import parse_age

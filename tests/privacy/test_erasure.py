@@ -15,7 +15,7 @@ from coding.allocation.offers import take_next_case
 from coding.coordination.backlog import backlog_in
 from coding.models import Case, PracticeCase, Review
 from coding.training.exercises import write_case
-from coding.workflow.reopening import reopen_case
+from coding.workflow.cases import reopen_case
 from config.privacy import ERASED, FIELDS
 from core.ages import parse_age
 from core.errors import Conflict

@@ -1,6 +1,6 @@
-"""Erasure. It cannot be undone, and leaves all that a table counts by.
+"""Finding every record of a death, and erasing the family's details from them.
 
-The records of one death, for a search of the audit trail.
+Erasure cannot be undone, and leaves all that a table counts by.
 """
 
 from collections.abc import Collection

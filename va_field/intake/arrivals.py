@@ -1,7 +1,4 @@
-"""A record on its way in: read, but not yet placed or stored.
-
-What became of each record of an import.
-"""
+"""A record on its way in, read but not yet placed or stored, and what became of it."""
 
 import hashlib
 from collections import Counter
@@ -14,9 +11,8 @@ import orjson
 from core.errors import Refusal, listed, quoted
 from core.tables import RejectedRow
 from core.tables.cells import MAX_ID_LENGTH
-from va_field.intake.who import derive, is_who
-from va_field.intake.who_facts import AREA_FIELDS, years_of_asking
-from va_field.intake.who_records import Identity, take_identity
+from va_field.intake.who_facts import AREA_FIELDS, derive, years_of_asking
+from va_field.intake.who_records import Identity, is_who, take_identity
 from va_field.models import Interview, Report
 from va_field.reports.submissions import EARLIEST_DEATH, MAX_LENGTHS, Submission, latest_today
 
@@ -27,6 +23,11 @@ _UNUSABLE = {
     "sex": "Sexes that are unreadable: {}. These deaths are counted as of unknown sex. Write male "
     "or female and import the file again.",
 }
+MEDIA_SUFFIXES = (
+    *(".jpg", ".jpeg", ".png", ".webp"),
+    *(".m4a", ".mp3", ".mp4", ".amr", ".wav", ".ogg", ".oga", ".opus", ".aac", ".3gp", ".3gpp"),
+    ".webm",
+)
 
 
 @dataclass(slots=True)
@@ -95,13 +96,6 @@ class Intake:
             "you mean, choose that source."
             for source, count in self.in_other_sources.items()
         ]
-
-
-MEDIA_SUFFIXES = (
-    *(".jpg", ".jpeg", ".png", ".webp"),
-    *(".m4a", ".mp3", ".mp4", ".amr", ".wav", ".ogg", ".oga", ".opus", ".aac", ".3gp", ".3gpp"),
-    ".webm",
-)
 
 
 class Imported(Submission):

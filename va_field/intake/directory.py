@@ -9,6 +9,9 @@ from core.models import Area, User
 from va_field.intake.arrivals import Arrival, Intake
 from va_field.models import Unmatched
 
+MAX_NAME = 150
+AREA, INTERVIEWER = Unmatched.Kind.AREA, Unmatched.Kind.INTERVIEWER
+
 
 class PeopleIndex:
     """Finds the people that a file names. One who is unknown is kept as a name with no access."""
@@ -19,7 +22,7 @@ class PeopleIndex:
 
     def find_or_add(self, text: str) -> User:
         username = User.normalize_username(" ".join(text.split()))
-        if len(username) > 150:
+        if len(username) > MAX_NAME:
             raise Refusal(
                 "A username may take 150 characters. Shorten it.", code="interviewer_name_too_long"
             )
@@ -35,10 +38,6 @@ class PeopleIndex:
     def notes(self) -> list[str]:
         advice = "have no account. `causeway add_user` with the same name gives them one"
         return [f"These interviewers {advice}: {listed(self.added)}."] if self.added else []
-
-
-MAX_NAME = 150
-AREA, INTERVIEWER = Unmatched.Kind.AREA, Unmatched.Kind.INTERVIEWER
 
 
 class Directory:

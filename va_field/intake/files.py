@@ -1,8 +1,6 @@
-"""Imports a file of reports in short transactions. An interrupted import can be run again.
+"""Imports a WHO export, or a table of another questionnaire with its columns mapped.
 
-Another questionnaire: the mapped columns give the facts, and the others are its answers.
-
-Turns the records of a WHO export into arrivals.
+It stores in short transactions, and an interrupted import can be run again.
 """
 
 from collections.abc import Callable, Iterator
@@ -26,13 +24,71 @@ from core.tables.header import find_header
 from core.tables.sheets import sheets_of
 from va_field.intake.archives import Archive, is_archive
 from va_field.intake.arrivals import Arrival, Intake, Result, from_who, rejected
-from va_field.intake.records import Export, find_export
+from va_field.intake.exports import Export, find_export
 from va_field.intake.report_tables import COLUMNS, meet_stored_deaths
 from va_field.intake.store import BATCH, Store, batches
 from va_field.intake.who_records import BLANKS, DATE_FIELDS, Identity, short_name
 
+# What a column of a WHO export may be mapped to, and the field that it then stands for.
+WHO_MAPPINGS = {"id": "instanceID", "area": "area", "interviewer": "Id10010"}
+_NOT_APPROVED = ("validation_status_not_approved", "not approved")
+LONG_IMPORT = BATCH
 
-def mapped_arrivals(
+
+def is_export(file: Path) -> bool:
+    return file.is_file() and (is_archive(file) or find_export(file) is not None)
+
+
+def import_file(
+    *,
+    actor: User | None,
+    file: Path,
+    source_name: str,
+    rename: dict[str, str] | None = None,
+    date_order: str | None = None,
+    preview: bool = False,
+    progress: Callable[[int, int], object] | None = None,
+    any_edit: bool = False,
+) -> Intake:
+    """A preview does the same work and undoes it. `progress` is told rows done, and rows in all."""
+    require(actor, Permission.SUPERVISE_FIELDWORK)
+    intake, rename = Intake(name=file.name), rename or {}
+    with ExitStack() as stack:
+        archive = export = None
+        if file.is_file() and is_archive(file):
+            archive = stack.enter_context(closing(Archive(file)))
+            export = archive.export(Path(stack.enter_context(TemporaryDirectory())))
+        elif file.is_file():
+            export = find_export(file)
+        intake.layout = "who" if export else "mapped"
+        if export:
+            total, orders = _survey(export, date_order)
+            arrivals = _who_arrivals(export, orders, rename)
+            intake.notes += export.notes
+        else:
+            known = Source.objects.filter(name=source_name.strip().lower()).first()
+            rows = _mapped_arrivals(file, known, intake, rename, date_order, any_edit)
+            total, arrivals = len(rows), iter(rows)
+        store = None
+        for batch in batches(arrivals):
+            with transaction.atomic():
+                # A preview undoes the source and the stand-ins that a store remembers.
+                if store is None or preview:
+                    store = Store(actor, ensure_source(actor=actor, name=source_name), intake)
+                store.add(batch)
+                transaction.set_rollback(preview)
+            if not preview and intake.read in (LONG_IMPORT, total) and total >= LONG_IMPORT:
+                refresh_statistics()
+            if archive and not preview:
+                for arrival in batch:
+                    archive.attach(actor, arrival, intake)
+            if progress:
+                progress(intake.read, total)
+    intake.notes += intake.closing_notes()
+    return intake
+
+
+def _mapped_arrivals(
     file: Path,
     source: Source | None,
     intake: Intake,
@@ -40,6 +96,7 @@ def mapped_arrivals(
     date_order: str | None,
     any_edit: bool,
 ) -> list[Arrival]:
+    """Another questionnaire: the mapped columns give the facts, and the others are its answers."""
     columns = [
         replace(c, required=False) if rename and c.name == "narrative" else c for c in COLUMNS
     ]
@@ -74,12 +131,7 @@ def mapped_arrivals(
     return [*arrivals(), *(rejected(r.row, r.reason, r.column) for r in table.rejected)]
 
 
-# What a column of a WHO export may be mapped to, and the field that it then stands for.
-WHO_MAPPINGS = {"id": "instanceID", "area": "area", "interviewer": "Id10010"}
-_NOT_APPROVED = ("validation_status_not_approved", "not approved")
-
-
-def survey(export: Export, date_order: str | None) -> tuple[int, dict[str, str | None]]:
+def _survey(export: Export, date_order: str | None) -> tuple[int, dict[str, str | None]]:
     """Count the records and settle the order of day and month, before anything is stored."""
     total = 0
     texts: dict[str, set[str]] = {name: set() for name in DATE_FIELDS}
@@ -99,7 +151,7 @@ def survey(export: Export, date_order: str | None) -> tuple[int, dict[str, str |
     return total, orders
 
 
-def who_arrivals(
+def _who_arrivals(
     export: Export, orders: dict[str, str | None], rename: dict[str, str]
 ) -> Iterator[Arrival]:
     mapping = _mapping(export, rename)
@@ -141,59 +193,3 @@ def _mapping(export: Export, rename: dict[str, str]) -> dict[str, str]:
             )
         mapping[WHO_MAPPINGS[ours]] = name
     return mapping
-
-
-LONG_IMPORT = BATCH
-
-
-def is_export(file: Path) -> bool:
-    return file.is_file() and (is_archive(file) or find_export(file) is not None)
-
-
-def import_file(
-    *,
-    actor: User | None,
-    file: Path,
-    source_name: str,
-    rename: dict[str, str] | None = None,
-    date_order: str | None = None,
-    preview: bool = False,
-    progress: Callable[[int, int], object] | None = None,
-    any_edit: bool = False,
-) -> Intake:
-    """A preview does the same work and undoes it. `progress` is told rows done, and rows in all."""
-    require(actor, Permission.SUPERVISE_FIELDWORK)
-    intake, rename = Intake(name=file.name), rename or {}
-    with ExitStack() as stack:
-        archive = export = None
-        if file.is_file() and is_archive(file):
-            archive = stack.enter_context(closing(Archive(file)))
-            export = archive.export(Path(stack.enter_context(TemporaryDirectory())))
-        elif file.is_file():
-            export = find_export(file)
-        intake.layout = "who" if export else "mapped"
-        if export:
-            total, orders = survey(export, date_order)
-            arrivals = who_arrivals(export, orders, rename)
-            intake.notes += export.notes
-        else:
-            known = Source.objects.filter(name=source_name.strip().lower()).first()
-            rows = mapped_arrivals(file, known, intake, rename, date_order, any_edit)
-            total, arrivals = len(rows), iter(rows)
-        store = None
-        for batch in batches(arrivals):
-            with transaction.atomic():
-                # A preview undoes the source and the stand-ins that a store remembers.
-                if store is None or preview:
-                    store = Store(actor, ensure_source(actor=actor, name=source_name), intake)
-                store.add(batch)
-                transaction.set_rollback(preview)
-            if not preview and intake.read in (LONG_IMPORT, total) and total >= LONG_IMPORT:
-                refresh_statistics()
-            if archive and not preview:
-                for arrival in batch:
-                    archive.attach(actor, arrival, intake)
-            if progress:
-                progress(intake.read, total)
-    intake.notes += intake.closing_notes()
-    return intake

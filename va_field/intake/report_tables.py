@@ -1,3 +1,5 @@
+"""A plain table of reports, with one narrative to a row."""
+
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path

@@ -13,16 +13,13 @@ from core.models import Area, Source, User
 from core.roles import Permission
 from core.storage.bulk import insert
 from va_field.intake.aliases import identify, is_universal, remember, replaced_among
-from va_field.intake.arrivals import Arrival, Imported, Intake, Result, from_who, media_in, reject
+from va_field.intake.arrivals import Arrival, Imported, Intake, from_who, media_in, reject
 from va_field.intake.directory import Directory
-from va_field.intake.who import flatten
-from va_field.intake.who_records import with_submission_date
+from va_field.intake.who_records import flatten, with_submission_date
 from va_field.models import Death, Interview, RefusedInterview, Unmatched
 from va_field.reports.actions import store_reports
 from va_field.reports.refusals import drop_refusals, store_refusals
 from va_field.reports.withdrawals import note_withdrawal
-
-__all__ = ["Intake", "Result", "Store", "batches", "store_records"]
 
 BATCH = 1000
 Waiting = Unmatched.interviews.through

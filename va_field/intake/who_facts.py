@@ -1,8 +1,6 @@
-"""The facts that a report keeps in columns, read from flat WHO answers.
+"""The facts that a report keeps in columns, read from the WHO instrument of 2016 or 2022.
 
-Age from whichever of the form's routes the interview took.
-
-Tobacco and alcohol. Neither edition asks whether a habit had stopped.
+Neither edition asks whether a habit had stopped, so tobacco and alcohol are "ever" or "never".
 """
 
 import re
@@ -30,70 +28,7 @@ _STATED = {
     "age_child_years": "year",
     "age_adult": "year",
 }
-
-
-def age_at_death(answers: Answers, born: date | None, died: date | None, year: int | None) -> Age:
-    if born and died:
-        with suppress(Refusal):
-            return Age.between(born, died)
-    # The form rounds a birth some months after the death to 0 years.
-    elif not answers.get("ageInDays", "").startswith("-"):
-        for name, unit in _CALCULATED.items():
-            if age := _completed(number(answers, name, coded=False), unit):
-                return age
-    group = _group(answers)
-    for name, unit in _STATED.items():
-        # People do die at 88 and at 99.
-        age = _completed(number(answers, name, coded=name != "age_adult"), unit)
-        if age and age.overlaps(group):
-            return Age(max(age.start, group.start), min(age.end, group.end))
-    if born and year and not died:
-        with suppress(Refusal):
-            youngest = Age.between(born, max(born, date(year, 1, 1))).start
-            age = Age(youngest, Age.between(born, date(year, 12, 31)).end)
-            if age.overlaps(group):
-                return Age(max(age.start, group.start), min(age.end, group.end))
-    return group
-
-
-def _group(answers: Answers) -> Age:
-    if stated := GROUPS.get(answers.get("age_group", "").lower()):
-        return stated
-    flagged = [group for flag, group in _FLAGS.items() if answers.get(flag) in ("1", "1.0")]
-    return GROUPS[flagged[0]] if len(flagged) == 1 else UNKNOWN_AGE
-
-
-def _completed(count: float | None, unit: str) -> Age | None:
-    if count is None or count > END_OF_LIFE:
-        return None
-    if unit == "minute":
-        count, unit = count / 60, "hour"
-    start = days_in(int(count), unit)
-    end = max(start + 1, days_in(int(count) + 1, unit))
-    return Age(start, end) if end <= END_OF_LIFE else None
-
-
 HABITS = {"yes": "ever", "no": "never"}
-
-
-def alcohol(answers: Answers) -> str:
-    return HABITS.get(choice(answers, "Id10411"), "")
-
-
-def tobacco(answers: Answers) -> tuple[str, str]:
-    """Smoking and smokeless use. Id10414 is a yes or no in 2022, and a kind of tobacco in 2016."""
-    smoking = HABITS.get(choice(answers, "Id10413"), "")
-    any_use, kind = choice(answers, "Id10412"), choice(answers, "Id10414")
-    if not smoking and ("cigarettes" in kind or "pipe" in kind):
-        smoking = "ever"
-    smokeless = HABITS.get(kind, "")
-    if "chewing_tobacco" in kind or (any_use, smoking) == ("yes", "never"):
-        smokeless = "ever"
-    if any_use == "no" and "ever" not in (smoking, smokeless):
-        return "never", "never"
-    return smoking, smokeless
-
-
 # The instrument has no area. Programmes add fields of these names, here from small to large.
 AREA_FIELDS = (
     *("area", "village", "ward", "subdistrict", "district"),
@@ -152,10 +87,10 @@ def derive(answers: Answers, orders: Mapping[str, str | None] | None = None) -> 
         or day(answers, "Id10023_b", orders)
     )
     year = died.year if died else _year(answers)
-    age = age_at_death(answers, day(answers, "Id10021", orders), died, year)
+    age = _age_at_death(answers, day(answers, "Id10021", orders), died, year)
     stillbirth = choice(answers, "Id10114") == "yes" and age.start == 0
     sex = _sex(answers)
-    smoking, smokeless = tobacco(answers)
+    smoking, smokeless = _tobacco(answers)
     return WhoFacts(
         questionnaire=edition(answers),
         consented=choice(answers, "Id10013") not in NO_CONSENT,
@@ -175,10 +110,69 @@ def derive(answers: Answers, orders: Mapping[str, str | None] | None = None) -> 
         narrative=answers.get("Id10476", ""),
         smoking=smoking,
         smokeless=smokeless,
-        alcohol=alcohol(answers),
+        alcohol=_alcohol(answers),
         education=_EDUCATION.get(choice(answers, "Id10063"), ""),
         months_pregnant=number(answers, "Id10309"),
     )
+
+
+def _age_at_death(answers: Answers, born: date | None, died: date | None, year: int | None) -> Age:
+    if born and died:
+        with suppress(Refusal):
+            return Age.between(born, died)
+    # The form rounds a birth some months after the death to 0 years.
+    elif not answers.get("ageInDays", "").startswith("-"):
+        for name, unit in _CALCULATED.items():
+            if age := _completed(number(answers, name, coded=False), unit):
+                return age
+    group = _group(answers)
+    for name, unit in _STATED.items():
+        # People do die at 88 and at 99.
+        age = _completed(number(answers, name, coded=name != "age_adult"), unit)
+        if age and age.overlaps(group):
+            return Age(max(age.start, group.start), min(age.end, group.end))
+    if born and year and not died:
+        with suppress(Refusal):
+            youngest = Age.between(born, max(born, date(year, 1, 1))).start
+            age = Age(youngest, Age.between(born, date(year, 12, 31)).end)
+            if age.overlaps(group):
+                return Age(max(age.start, group.start), min(age.end, group.end))
+    return group
+
+
+def _group(answers: Answers) -> Age:
+    if stated := GROUPS.get(answers.get("age_group", "").lower()):
+        return stated
+    flagged = [group for flag, group in _FLAGS.items() if answers.get(flag) in ("1", "1.0")]
+    return GROUPS[flagged[0]] if len(flagged) == 1 else UNKNOWN_AGE
+
+
+def _completed(count: float | None, unit: str) -> Age | None:
+    if count is None or count > END_OF_LIFE:
+        return None
+    if unit == "minute":
+        count, unit = count / 60, "hour"
+    start = days_in(int(count), unit)
+    end = max(start + 1, days_in(int(count) + 1, unit))
+    return Age(start, end) if end <= END_OF_LIFE else None
+
+
+def _alcohol(answers: Answers) -> str:
+    return HABITS.get(choice(answers, "Id10411"), "")
+
+
+def _tobacco(answers: Answers) -> tuple[str, str]:
+    """Smoking and smokeless use. Id10414 is a yes or no in 2022, and a kind of tobacco in 2016."""
+    smoking = HABITS.get(choice(answers, "Id10413"), "")
+    any_use, kind = choice(answers, "Id10412"), choice(answers, "Id10414")
+    if not smoking and ("cigarettes" in kind or "pipe" in kind):
+        smoking = "ever"
+    smokeless = HABITS.get(kind, "")
+    if "chewing_tobacco" in kind or (any_use, smoking) == ("yes", "never"):
+        smokeless = "ever"
+    if any_use == "no" and "ever" not in (smoking, smokeless):
+        return "never", "never"
+    return smoking, smokeless
 
 
 def _sex(answers: Answers) -> str | None:

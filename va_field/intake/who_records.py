@@ -1,8 +1,7 @@
-"""Each exporter prefixes, nests and capitalises the same questions in its own way.
+"""A WHO record's names, values and ids, the same whichever program exported it.
 
-Numbers and dates in answers. What cannot be read is unknown, and loses no death.
-
-Which submission a record is, whatever route it came by and however often it was edited.
+Each exporter prefixes, nests and capitalises the questions in its own way. A value that cannot
+be read is unknown, and loses no death.
 """
 
 import math
@@ -32,6 +31,18 @@ _OWN_NAMES = """
 _SPELLING = {name.lower(): name for name in _OWN_NAMES.split()}
 # Central's own columns. Inside a group, such a name is a programme's question.
 _NEVER_GROUPED = frozenset({"status", "key", "edits"})
+Answers = Mapping[str, str]
+DATE_FIELDS = ("Id10012", "Id10021", "Id10023", "Id10023_a", "Id10023_b", "Id10024")
+REFUSED_OR_UNKNOWN = (88, 99)
+NO_CONSENT = ("no", "ref")
+# What a server says of a submission differs between its exports, and is no answer.
+_SERVER_FIELDS = """
+    KEY SubmissionDate SubmitterID SubmitterName AttachmentsPresent AttachmentsExpected Status
+    ReviewState DeviceID Edits FormVersion rootUuid deprecatedID isValidated __id __version__
+    _id _uuid _index _status _submission_time _submitted_by _validation_status _notes _tags
+    _xform_id_string _version_ _bamboo_dataset_id _last_edited uuid
+"""
+SERVER_FIELDS = frozenset(_SERVER_FIELDS.split())
 
 
 @lru_cache(maxsize=8192)
@@ -109,12 +120,6 @@ def _leaves(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str, 
             yield path, key, value
 
 
-Answers = Mapping[str, str]
-DATE_FIELDS = ("Id10012", "Id10021", "Id10023", "Id10023_a", "Id10023_b", "Id10024")
-REFUSED_OR_UNKNOWN = (88, 99)
-NO_CONSENT = ("no", "ref")
-
-
 def choice(answers: Answers, name: str) -> str:
     return answers.get(name, "").lower()
 
@@ -143,16 +148,6 @@ def _day(text: str, order: str | None) -> date | None:
         return readings.get(order)
     days = set(readings.values())
     return days.pop() if len(days) == 1 else None
-
-
-# What a server says of a submission differs between its exports, and is no answer.
-_SERVER_FIELDS = """
-    KEY SubmissionDate SubmitterID SubmitterName AttachmentsPresent AttachmentsExpected Status
-    ReviewState DeviceID Edits FormVersion rootUuid deprecatedID isValidated __id __version__
-    _id _uuid _index _status _submission_time _submitted_by _validation_status _notes _tags
-    _xform_id_string _version_ _bamboo_dataset_id _last_edited uuid
-"""
-SERVER_FIELDS = frozenset(_SERVER_FIELDS.split())
 
 
 @dataclass(slots=True)

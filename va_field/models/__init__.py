@@ -1,3 +1,5 @@
+"""Deaths, interviews and the routes by which reports come, as the database holds them."""
+
 from va_field.models.deaths import (
     Death,
     Deceased,
@@ -7,20 +9,11 @@ from va_field.models.deaths import (
     is_counted,
     scan_again,
 )
-from va_field.models.devices import (
-    Connection,
-    FieldClass,
-    Form,
-    FormMedia,
-    PulledSubmission,
-    Tablet,
-)
 from va_field.models.intake import (
-    HeldFile,
-    Instance,
     RefusedInterview,
     ReportUpload,
     SubmissionAlias,
+    Tablet,
     Unmatched,
 )
 from va_field.models.interviews import (
@@ -33,6 +26,15 @@ from va_field.models.interviews import (
     NarrativeCheck,
     Report,
     Visit,
+)
+from va_field.models.odk import (
+    Connection,
+    FieldClass,
+    Form,
+    FormMedia,
+    HeldFile,
+    Instance,
+    PulledSubmission,
 )
 
 __all__ = [

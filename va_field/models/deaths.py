@@ -1,3 +1,5 @@
+"""A death, and the decisions on whether it is counted."""
+
 from collections.abc import Iterable
 from typing import Any
 from uuid import uuid4

@@ -1,3 +1,5 @@
+"""An interview, its reports and attachments, and the checks made on them."""
+
 from functools import cached_property
 from uuid import uuid4
 
@@ -6,28 +8,6 @@ from django.db.models import Q
 
 from core.models import User
 from va_field.models.deaths import Death, Deceased
-
-
-class Draw(models.Model):
-    """A draw that selected re-interviews, with all that is needed to repeat it. Never changed."""
-
-    drawn_at = models.DateTimeField(auto_now_add=True)
-    percent = models.PositiveSmallIntegerField()
-    seed = models.CharField(max_length=64)
-    frame = models.BinaryField(help_text="The first interviews it chose from, packed.")
-    selected = models.JSONField(help_text="The ids of those it chose.")
-
-    def __str__(self) -> str:
-        return f"Draw {self.pk}"
-
-
-class DiscardedFile(models.Model):
-    """A file that no record names any more. The row goes only once the file has."""
-
-    name = models.CharField(max_length=255, help_text="A folder's ends with a slash.")
-
-    def __str__(self) -> str:
-        return f"Discarded file {self.pk}"
 
 
 class InterviewState(models.TextChoices):
@@ -201,3 +181,25 @@ class Fingerprint(models.Model):
 
     def __str__(self) -> str:
         return f"Fingerprint {self.pk}"
+
+
+class Draw(models.Model):
+    """A draw that selected re-interviews, with all that is needed to repeat it. Never changed."""
+
+    drawn_at = models.DateTimeField(auto_now_add=True)
+    percent = models.PositiveSmallIntegerField()
+    seed = models.CharField(max_length=64)
+    frame = models.BinaryField(help_text="The first interviews it chose from, packed.")
+    selected = models.JSONField(help_text="The ids of those it chose.")
+
+    def __str__(self) -> str:
+        return f"Draw {self.pk}"
+
+
+class DiscardedFile(models.Model):
+    """A file that no record names any more. The row goes only once the file has."""
+
+    name = models.CharField(max_length=255, help_text="A folder's ends with a slash.")
+
+    def __str__(self) -> str:
+        return f"Discarded file {self.pk}"

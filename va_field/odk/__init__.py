@@ -1,0 +1,1 @@
+"""Working with ODK Collect, ODK Central and KoboToolbox."""

@@ -1,8 +1,6 @@
-"""When a section, question or reminder applies. The tablet app follows the same rules.
+"""Which questions apply, and what is wrong with an answer. The tablet app has the same rules.
 
-Dates, durations and ages as answers hold them.
-
-What is wrong with an answer. Answers come from outside, so they may be any JSON.
+Answers come from outside, so they may be any JSON.
 """
 
 import re
@@ -15,6 +13,16 @@ from core.errors import listed
 Answers = dict[str, Any]
 Condition = dict[str, Any]
 Question = dict[str, Any]
+NOT_KNOWN = "dk"
+DAYS_PER = {"minutes": DAYS_IN["hour"] / 60} | {f"{unit}s": days for unit, days in DAYS_IN.items()}
+AGE_GROUPS = {"newborn": NEWBORN, "child": Age(NEWBORN.end, days_in(12)), "adult": Age.years(12)}
+TOO_OLD = days_in(126)
+_DATE = re.compile(r"(\d{4})(?:-(\d\d)(?:-(\d\d))?)?", re.ASCII)
+EARLIEST_YEAR = 1900
+MAX_AREA_LENGTH = 200
+_GPS_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "accuracy": (0, 1e9)}
+# PostgreSQL stores neither a null character nor half of a surrogate pair.
+_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
 
 def holds(condition: Condition | None, answers: Answers) -> bool:
@@ -50,14 +58,6 @@ def walk(sections: list[dict[str, Any]], answers: Answers) -> tuple[list[Questio
     return asked, kept
 
 
-NOT_KNOWN = "dk"
-DAYS_PER = {"minutes": DAYS_IN["hour"] / 60} | {f"{unit}s": days for unit, days in DAYS_IN.items()}
-AGE_GROUPS = {"newborn": NEWBORN, "child": Age(NEWBORN.end, days_in(12)), "adult": Age.years(12)}
-TOO_OLD = days_in(126)
-
-_DATE = re.compile(r"(\d{4})(?:-(\d\d)(?:-(\d\d))?)?", re.ASCII)
-
-
 def first_day(answer: object) -> date | None:
     """The earliest day that `2024`, `2024-03` or `2024-03-14` may mean; None for anything else."""
     if not isinstance(answer, str) or not (match := _DATE.fullmatch(answer)):
@@ -82,13 +82,6 @@ def age_of(duration: dict[str, Any]) -> Age:
     count, unit = duration["value"], DAYS_PER[duration["unit"]]
     start = days_in(count * unit, "day")
     return Age(start, max(start + 1, days_in((count + 1) * unit, "day")))
-
-
-EARLIEST_YEAR = 1900
-MAX_AREA_LENGTH = 200
-_GPS_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "accuracy": (0, 1e9)}
-# PostgreSQL stores neither a null character nor half of a surrogate pair.
-_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
 
 def problem_with(question: Question, answer: Any, options: list[str], today: date) -> str | None:

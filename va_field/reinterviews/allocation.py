@@ -5,29 +5,21 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count
 from django.shortcuts import get_object_or_404
 
-from core.access import in_scope, require
+from core.access import require
 from core.errors import Refusal
 from core.models import AuditEvent, RoleGrant, User
 from core.roles import Permission, roles_with
 from va_field.models import Death, Interview, InterviewState, Report, is_counted
-from va_field.supervision.assignment import assign_interview, assign_interviews
+from va_field.supervision.assignment import (
+    assign_interview,
+    assign_interviews,
+    unassigned_reinterviews,
+)
 
 BATCH = 500
-
-
-def unassigned(actor: User | None) -> QuerySet[Interview]:
-    """Re-interviews in the supervisor's areas that nobody active holds, oldest first."""
-    waiting = Interview.objects.filter(
-        is_counted("death__"),
-        in_scope(actor, Permission.SUPERVISE_FIELDWORK, "death__area"),
-        Q(interviewer=None) | Q(interviewer__is_active=False),
-        is_reinterview=True,
-        state=InterviewState.TO_DO,
-    )
-    return waiting.select_related("death__area").order_by("pk")
 
 
 def candidates(reinterviews: Sequence[Interview]) -> dict[int, list[User]]:
@@ -49,14 +41,14 @@ def candidates(reinterviews: Sequence[Interview]) -> dict[int, list[User]]:
 
 def allocate_reinterviews() -> int:
     """Give each unassigned re-interview to the candidate with least to do. Returns how many."""
-    waiting = list(unassigned(None).values_list("pk", flat=True))
+    waiting = list(unassigned_reinterviews(None).values_list("pk", flat=True))
     return sum(_allocate(waiting[i : i + BATCH]) for i in range(0, len(waiting), BATCH))
 
 
 @transaction.atomic
 def assign_reinterview(*, actor: User, interview_id: UUID, username: str) -> Interview:
     require(actor, Permission.SUPERVISE_FIELDWORK)
-    waiting = unassigned(actor).select_for_update(of=["self"])
+    waiting = unassigned_reinterviews(actor).select_for_update(of=["self"])
     interview = get_object_or_404(waiting, uuid=interview_id)
     able = {user.username: user for user in candidates([interview])[interview.pk]}
     if username not in able:
@@ -72,7 +64,7 @@ def assign_reinterview(*, actor: User, interview_id: UUID, username: str) -> Int
 
 @transaction.atomic
 def _allocate(ids: list[int]) -> int:
-    waiting = list(unassigned(None).filter(pk__in=ids).select_for_update(of=["self"]))
+    waiting = list(unassigned_reinterviews(None).filter(pk__in=ids).select_for_update(of=["self"]))
     able = candidates(waiting)
     to_do = Interview.objects.filter(
         is_counted("death__"), state__in=[InterviewState.TO_DO, InterviewState.RETURNED]

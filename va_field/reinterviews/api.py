@@ -12,7 +12,8 @@ from rest_framework.views import APIView
 from core.roles import Permission
 from core.web.api import actor_of, can
 from va_field.models import Interview
-from va_field.reinterviews.allocation import assign_reinterview, unassigned
+from va_field.reinterviews.allocation import assign_reinterview
+from va_field.supervision.assignment import unassigned_reinterviews
 
 
 class UnassignedReinterviewSerializer(serializers.Serializer[Interview]):
@@ -32,7 +33,7 @@ class Unassigned(ListAPIView[Interview]):
     serializer_class = UnassignedReinterviewSerializer
 
     def get_queryset(self) -> QuerySet[Interview]:
-        return unassigned(actor_of(self.request))
+        return unassigned_reinterviews(actor_of(self.request))
 
 
 class Assign(APIView):

@@ -10,13 +10,14 @@ from core.errors import Refusal
 from core.models import Programme
 from core.roles import Permission
 from core.web.pagination import page_of
-from va_field.reinterviews.allocation import assign_reinterview, candidates, unassigned
+from va_field.reinterviews.allocation import assign_reinterview, candidates
+from va_field.supervision.assignment import unassigned_reinterviews
 
 
 @requires(Permission.SUPERVISE_FIELDWORK)
 @require_safe
 def waiting(request: SignedInRequest) -> HttpResponse:
-    page = page_of(request, unassigned(request.user))
+    page = page_of(request, unassigned_reinterviews(request.user))
     able = candidates(list(page))
     context = {
         "page": page,

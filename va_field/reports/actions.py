@@ -1,51 +1,21 @@
-"""Reports that name their death by the sender's id: those of the page, the API and files.
-
-What a re-interviewer may not read, whatever other roles they hold.
-"""
+"""Reports that name their death by the sender's id: those of the page, the API and files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from django.db import IntegrityError, transaction
-from django.db.models import Q, QuerySet
 
-from core.access import in_scope, require
+from core.access import require
 from core.audit import audit
 from core.errors import Conflict, Refusal, quoted
 from core.models import DEFAULT_SOURCE, Area, Source, User
 from core.roles import Permission
 from core.sources import find_source
 from core.storage.bulk import build, insert
-from va_field.models import Death, Interview, InterviewState, Report
+from va_field.models import Death, Interview, InterviewState
 from va_field.reports.refusals import drop_refusals
 from va_field.reports.submissions import Particulars, Submission
 from va_field.reports.versions import Stored, add_versions, columns
-
-UNFINISHED = [InterviewState.TO_DO, InterviewState.RETURNED]
-
-
-def to_repeat(actor: User, death: str) -> Q:
-    """Deaths whose re-interview the actor may still send. `death` is the lookup to the death."""
-    held = Q(interviewer=actor) | Q(former_interviewers=actor)
-    theirs = Interview.objects.filter(held, is_reinterview=True, state__in=UNFINISHED)
-    # A list, which is short or empty: to leave out a subquery, PostgreSQL reads every interview.
-    return Q(**{f"{death}__in": list(theirs.values_list("death", flat=True))})
-
-
-def reports_visible_to(user: User) -> QuerySet[Report]:
-    """Current reports that the user made, or supervises."""
-    own = Q(interview__interviewer=user)
-    supervised = in_scope(user, Permission.SUPERVISE_FIELDWORK, "interview__death__area")
-    # "Either" has no index, and makes the database read every report in the country.
-    only_supervises = user.can(Permission.SUPERVISE_FIELDWORK) and not user.interviews.exists()
-    reports = Report.objects.filter(
-        supervised if only_supervises else own | supervised, is_current=True
-    )
-    if user.can(Permission.SUPERVISE_FIELDWORK) and user.can(Permission.SUBMIT_REPORTS):
-        # A supervisor who also interviews is as blind as anyone else.
-        told_before = to_repeat(user, "interview__death") & Q(interview__is_reinterview=False)
-        reports = reports.exclude(told_before | to_repeat(user, "interview__death__duplicate_of"))
-    return reports.select_related("area", "interview__death__area", "interview__interviewer")
 
 
 def working_area(actor: User, given: Area | None) -> Area | None:

@@ -17,10 +17,12 @@ from core.roles import Permission
 from core.sexes import parse_sex
 from core.web.api import ParsedField, actor_of, can
 from va_field.models import Report
-from va_field.reports.actions import reports_visible_to, submit_report
+from va_field.reports.actions import submit_report
+from va_field.reports.scope import reports_visible_to
 from va_field.reports.submissions import Submission
 
 OPTIONAL: dict[str, Any] = {"required": False, "allow_blank": True, "allow_null": True}
+READERS = can(Permission.SUBMIT_REPORTS, Permission.SUPERVISE_FIELDWORK)
 
 
 class SubmissionSerializer(serializers.Serializer[Submission]):
@@ -76,9 +78,6 @@ class StoredSerializer(serializers.Serializer[Any]):
     uuid = serializers.UUIDField(source="report.interview.uuid")
     id = serializers.CharField(source="report.interview.death.external_id")
     version = serializers.IntegerField(source="report.version")
-
-
-READERS = can(Permission.SUBMIT_REPORTS, Permission.SUPERVISE_FIELDWORK)
 
 
 class Reports(ListAPIView[Report]):

@@ -8,10 +8,8 @@ from django.db.models import QuerySet
 from core.access import in_scope, require
 from core.audit import audit, audit_each
 from core.models import Source, User
-from core.roles import Permission
 from va_field.models import RefusedInterview
-
-SUPERVISE = Permission.SUPERVISE_FIELDWORK
+from va_field.reports.scope import SUPERVISE
 
 
 def refusals_of(actor: User | None) -> QuerySet[RefusedInterview]:

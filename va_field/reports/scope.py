@@ -1,13 +1,14 @@
-"""What a supervisor may see."""
+"""Which deaths and reports a person may see. A re-interviewer stays blind in any role."""
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from core.access import in_scope
+from core.access import in_scope, require_in
 from core.models import Area, User
 from core.roles import Permission
-from va_field.models import Death, Interview, InterviewState, SuspectedDuplicate
+from va_field.models import Death, Interview, InterviewState, Report, SuspectedDuplicate
 
 SUPERVISE = Permission.SUPERVISE_FIELDWORK
+UNFINISHED = [InterviewState.TO_DO, InterviewState.RETURNED]
 
 
 def supervised(actor: User, death: str = "") -> Q:
@@ -16,8 +17,8 @@ def supervised(actor: User, death: str = "") -> Q:
     `death` is the lookup from the record to its death, such as "death__".
     """
     scope = in_scope(actor, SUPERVISE, f"{death}area")
-    to_repeat = actor.interviews.filter(is_reinterview=True, state=InterviewState.TO_DO)
-    if blind := list(to_repeat.values_list("death", flat=True)):
+    waiting = actor.interviews.filter(is_reinterview=True, state=InterviewState.TO_DO)
+    if blind := list(waiting.values_list("death", flat=True)):
         copies = Death.objects.filter(duplicate_of__in=blind).values_list("pk", flat=True)
         scope &= ~Q(**{f"{death}pk__in": [*blind, *copies]})
     return scope
@@ -46,3 +47,32 @@ def pairs_of(actor: User) -> QuerySet[SuspectedDuplicate]:
         supervised(actor, "earlier__"), supervised(actor, "later__")
     )
     return pairs.select_related("earlier__area", "later__area", "decided_by")
+
+
+def to_repeat(actor: User, death: str) -> Q:
+    """Deaths whose re-interview the actor may still send. `death` is the lookup to the death."""
+    held = Q(interviewer=actor) | Q(former_interviewers=actor)
+    theirs = Interview.objects.filter(held, is_reinterview=True, state__in=UNFINISHED)
+    # A list, which is short or empty: to leave out a subquery, PostgreSQL reads every interview.
+    return Q(**{f"{death}__in": list(theirs.values_list("death", flat=True))})
+
+
+def reports_visible_to(user: User) -> QuerySet[Report]:
+    """Current reports that the user made, or supervises."""
+    own = Q(interview__interviewer=user)
+    in_areas = in_scope(user, SUPERVISE, "interview__death__area")
+    # "Either" has no index, and makes the database read every report in the country.
+    only_supervises = user.can(SUPERVISE) and not user.interviews.exists()
+    reports = Report.objects.filter(
+        in_areas if only_supervises else own | in_areas, is_current=True
+    )
+    if user.can(SUPERVISE) and user.can(Permission.SUBMIT_REPORTS):
+        # A supervisor who also interviews is as blind as anyone else.
+        told_before = to_repeat(user, "interview__death") & Q(interview__is_reinterview=False)
+        reports = reports.exclude(told_before | to_repeat(user, "interview__death__duplicate_of"))
+    return reports.select_related("area", "interview__death__area", "interview__interviewer")
+
+
+def require_whole_programme(actor: User | None) -> None:
+    """For forms and connections, whose submissions may come from any area."""
+    require_in(actor, SUPERVISE, None)

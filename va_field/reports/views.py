@@ -17,11 +17,14 @@ from core.sexes import SEX_CHOICES
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import InterviewState, Report
-from va_field.reports.actions import reports_visible_to, submit_report
+from va_field.reports.actions import submit_report
 from va_field.reports.answers import questionnaire_of
 from va_field.reports.attachments import serve_attachment
+from va_field.reports.scope import reports_visible_to
 from va_field.reports.submissions import Submission
 from va_field.reports.transcripts import transcript_of
+
+READERS = (Permission.SUBMIT_REPORTS, Permission.SUPERVISE_FIELDWORK)
 
 
 class ReportForm(forms.Form):
@@ -60,7 +63,7 @@ class ReportForm(forms.Form):
         return Submission(**self.cleaned_data)
 
 
-def initial_from(report: Report) -> dict[str, Any]:
+def _initial_from(report: Report) -> dict[str, Any]:
     return {
         "name": report.name,
         "area": report.area and report.area.code,
@@ -73,9 +76,6 @@ def initial_from(report: Report) -> dict[str, Any]:
         "narrative": report.narrative,
         "language": report.language,
     }
-
-
-READERS = (Permission.SUBMIT_REPORTS, Permission.SUPERVISE_FIELDWORK)
 
 
 @requires(*READERS)
@@ -128,7 +128,7 @@ def new_report(request: SignedInRequest) -> HttpResponse:
 def edit_report(request: SignedInRequest, uuid: UUID) -> HttpResponse:
     report = get_object_or_404(_editable_by(request.user), interview__uuid=uuid)
     audit(request.user, "narrative.read", report)
-    return _report_form(request, initial_from(report))
+    return _report_form(request, _initial_from(report))
 
 
 def _editable_by(user: User) -> QuerySet[Report]:

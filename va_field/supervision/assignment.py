@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from core.access import require_in
+from core.access import in_scope, require_in
 from core.audit import audit
 from core.errors import Conflict, Refusal
 from core.models import Area, AuditEvent, RoleGrant, User
 from core.roles import Permission, roles_with
-from va_field.models import Death, Interview, InterviewState, Report
+from va_field.models import Death, Interview, InterviewState, Report, is_counted
 
 MAX_AT_ONCE = 1000
 
@@ -122,3 +122,15 @@ def _check_blind(interviews: list[Interview], interviewer: User) -> None:
             field="interviewer",
             interviewer=interviewer,
         )
+
+
+def unassigned_reinterviews(actor: User | None) -> QuerySet[Interview]:
+    """Re-interviews in the supervisor's areas that nobody active holds, oldest first."""
+    waiting = Interview.objects.filter(
+        is_counted("death__"),
+        in_scope(actor, Permission.SUPERVISE_FIELDWORK, "death__area"),
+        Q(interviewer=None) | Q(interviewer__is_active=False),
+        is_reinterview=True,
+        state=InterviewState.TO_DO,
+    )
+    return waiting.select_related("death__area").order_by("pk")

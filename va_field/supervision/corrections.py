@@ -1,4 +1,4 @@
-"""A supervisor's decision that a recorded death did not happen. Nothing is deleted."""
+"""A supervisor's corrections: striking out a death, or returning a report. Nothing is deleted."""
 
 from django.db import transaction
 
@@ -13,6 +13,7 @@ from va_field.reports.scope import SUPERVISE
 from va_field.supervision.duplicate_scan import take_turn
 
 MAX_REASON = 2000
+MAX_COMMENT = 2000
 
 
 @transaction.atomic
@@ -60,9 +61,6 @@ def _as_it_stands(actor: User, death: Death) -> Death:
     death = Death.objects.select_for_update(no_key=True).get(pk=death.pk)
     require_in(actor, SUPERVISE, death.area)
     return death
-
-
-MAX_COMMENT = 2000
 
 
 @transaction.atomic

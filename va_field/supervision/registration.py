@@ -25,6 +25,18 @@ from va_field.supervision.assignment import assign_interview, check_covers
 from va_field.supervision.duplicate_scan import record_of
 from va_field.supervision.similarity import Record, contradictions
 
+BATCH = 500
+COLUMNS = [
+    Column("id", cells.identifier, free_text=True),
+    Column("name", blank="", free_text=True),
+    Column("area", blank=None, free_text=True),
+    Column("sex", parse_sex, required=False, blank=UNKNOWN_SEX),
+    Column("age", parse_age, required=False, blank=UNKNOWN_AGE),
+    Column("date_of_death", cells.date, required=False, blank=None),
+    Column("address", required=False, blank="", free_text=True),
+    Column("interviewer", required=False, free_text=True),
+]
+
 
 @dataclass(frozen=True)
 class Registered:
@@ -36,7 +48,7 @@ class Registered:
 def register_death(*, actor: User, particulars: Particulars) -> Registered:
     """Sent again under the same id, it is stored once; changed, it is a correction."""
     require(actor, SUPERVISE)
-    [result] = store_deaths(actor, find_source(DEFAULT_SOURCE), [checked(actor, particulars)])
+    [result] = _store_deaths(actor, find_source(DEFAULT_SOURCE), [_checked(actor, particulars)])
     if isinstance(result, Refusal):
         raise result
     if result.outcome != "unchanged":
@@ -44,7 +56,7 @@ def register_death(*, actor: User, particulars: Particulars) -> Registered:
     return result
 
 
-def checked(actor: User | None, death: Particulars) -> Particulars:
+def _checked(actor: User | None, death: Particulars) -> Particulars:
     """With no area given, a supervisor of one area means that area."""
     death.check()
     # This also keeps a spreadsheet's row of totals from being counted as a death.
@@ -61,7 +73,7 @@ def checked(actor: User | None, death: Particulars) -> Particulars:
     return death
 
 
-def store_deaths(
+def _store_deaths(
     actor: User | None, source: Source, deaths: Sequence[Particulars]
 ) -> list[Registered | Refusal]:
     """Store checked deaths with distinct ids. Each has its own result."""
@@ -139,19 +151,6 @@ def _supervised_area(actor: User, given: Area | None) -> Area | None:
     return area
 
 
-BATCH = 500
-COLUMNS = [
-    Column("id", cells.identifier, free_text=True),
-    Column("name", blank="", free_text=True),
-    Column("area", blank=None, free_text=True),
-    Column("sex", parse_sex, required=False, blank=UNKNOWN_SEX),
-    Column("age", parse_age, required=False, blank=UNKNOWN_AGE),
-    Column("date_of_death", cells.date, required=False, blank=None),
-    Column("address", required=False, blank="", free_text=True),
-    Column("interviewer", required=False, free_text=True),
-]
-
-
 @dataclass(frozen=True)
 class DeathImport:
     read: int
@@ -180,7 +179,7 @@ def import_death_list(
     with transaction.atomic():
         for start in range(0, len(rows), BATCH):
             batch = rows[start : start + BATCH]
-            results = store_deaths(actor, source, [death for _, death in batch])
+            results = _store_deaths(actor, source, [death for _, death in batch])
             for (row, _), result in zip(batch, results, strict=True):
                 if isinstance(result, Refusal):
                     table.reject(row, result.field, result.message)
@@ -207,7 +206,7 @@ def _distinct_deaths(actor: User | None, table: Table) -> tuple[list[tuple[Row, 
     repeats = 0
     for row in table.rows:
         try:
-            death = checked(actor, Particulars(**row.as_dict()))
+            death = _checked(actor, Particulars(**row.as_dict()))
         except Refusal as refusal:
             table.reject(row, refusal.field, refusal.message)
             continue

@@ -14,19 +14,18 @@ from core.web.figures import recent_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import Death, Interview, Report, Visit, is_counted
-from va_field.reinterviews.allocation import unassigned
-from va_field.reports.actions import reports_visible_to
 from va_field.reports.scope import (
     SUPERVISE,
     first_interviews_of,
     pairs_of,
+    reports_visible_to,
     supervised,
     supervised_areas,
 )
 from va_field.reports.submissions import Particulars
 from va_field.reports.withdrawals import withdrawals_to_decide
 from va_field.supervision import duplicates
-from va_field.supervision.assignment import MAX_AT_ONCE, assign_interviews
+from va_field.supervision.assignment import MAX_AT_ONCE, assign_interviews, unassigned_reinterviews
 from va_field.supervision.corrections import restore, return_report, strike_out
 from va_field.supervision.duplicate_scan import scan
 from va_field.supervision.duplicates import pairs_to_decide
@@ -54,7 +53,7 @@ def progress(request: SignedInRequest) -> HttpResponse:
         "page": page_of(request, figures.value.by_interviewer if figures.value else [], 100),
         "duplicates": pairs_to_decide(request.user).count(),
         "withdrawals": withdrawals_to_decide(request.user).count(),
-        "reinterviews": unassigned(request.user).count(),
+        "reinterviews": unassigned_reinterviews(request.user).count(),
     }
     return render(request, "va_field/supervision/progress.html", context)
 

@@ -1,0 +1,1 @@
+"""The server's side of the offline tablet app: its files, sign-in, worklist and outbox."""

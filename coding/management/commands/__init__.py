@@ -1,0 +1,1 @@
+"""Coding's commands, one to a module."""

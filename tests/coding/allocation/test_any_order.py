@@ -19,9 +19,9 @@ from coding.allocation.physicians import update_physician
 from coding.deciding import SLOTS
 from coding.models import Case, Review
 from coding.portal.case_files import read_case_file
-from coding.workflow.cases import settle_change
-from coding.workflow.reopening import cannot_code, reopen_case
+from coding.workflow.cases import reopen_case, settle_change
 from coding.workflow.reviews import submit_review
+from coding.workflow.uncodable import cannot_code
 from core.errors import Conflict
 from core.models import User
 from tests.coding.work import count_final_causes, edit, physicians

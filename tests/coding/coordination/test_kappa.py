@@ -35,3 +35,15 @@ def test_full_agreement_claims_no_interval():
 
 def test_confusions_ignore_who_said_which():
     assert most_confused({**SAS, ("B", "C"): 4}, 2) == [("B", "C", 5), ("A", "B", 4)]
+
+
+def test_kappa():
+    # Observed 35/50 = 0.7; by chance 0.5 x 0.6 + 0.5 x 0.4 = 0.5; (0.7 - 0.5) / (1 - 0.5) = 0.4.
+    table = {("I21", "I21"): 20, ("I21", "I64"): 5, ("I64", "I21"): 10, ("I64", "I64"): 15}
+    found = agreement_of(table)
+    assert (found.pairs, found.same_category, found.kappa) == (50, 35, 0.4)
+
+
+@pytest.mark.parametrize("table", [{}, {("I21", "I21"): 3}])
+def test_kappa_is_undefined_without_variety(table):
+    assert agreement_of(table).kappa is None

@@ -3,6 +3,8 @@ import csv
 import pytest
 
 from coding.allocation.offers import take_next_case
+from coding.deciding import SLOTS
+from coding.imports.rows import replay
 from coding.models import Case, Decision, Review
 from coding.workflow.cases import settle_change
 from core.models import AuditEvent
@@ -161,3 +163,10 @@ def test_healthy_sierra_leone(command, shared):
         "same_category": 3903,
         "kappa": pytest.approx(0.4197, abs=5e-5),
     }
+
+
+def test_a_replay_does_not_skip_a_stage():
+    first_reviews = {("independent", 1): "I21", ("independent", 2): "I64"}
+    result = replay({**first_reviews, ("adjudication", 1): "I64"}, dict.fromkeys(SLOTS, "exact"))
+    assert (result.stage, result.outcome, result.final_code) == ("reconciliation", "open", "")
+    assert result.codes == first_reviews

@@ -3,7 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from coding.allocation.offers import take_next_case
-from coding.workflow.reopening import reopen_case
+from coding.workflow.cases import reopen_case
 from coding.workflow.reviews import submit_review
 from core.accounts.people import grant_role
 from tests.coding.work import physicians

@@ -4,7 +4,13 @@ from django.db import IntegrityError
 
 from coding.allocation.offers import hand_back, take_next_case
 from coding.models import Case, Message, Review
-from coding.workflow.reviews import MAX_KEYWORDS, send_message, submit_review
+from coding.workflow.reviews import (
+    MAX_KEYWORDS,
+    NeedsConfirmation,
+    save_draft,
+    send_message,
+    submit_review,
+)
 from core.errors import Conflict, Refusal
 from core.models import AuditEvent, Programme, RoleGrant, User
 from tests.coding.work import (
@@ -179,3 +185,23 @@ def test_each_death_counts_once_under_its_first_interview(django_assert_num_quer
         ("male", 2024, None, 1),
         ("unknown", None, None, 1),
     }
+
+
+def test_an_impossible_code_is_refused_and_an_ill_defined_one_confirmed(mine):
+    with pytest.raises(Refusal) as refusal:
+        submit_review(**mine, code="C53", keywords=["bleeding"], confirmed=True)
+    assert refusal.value.field == "code"
+    with pytest.raises(NeedsConfirmation) as asked:
+        submit_review(**mine, code="R99", keywords=["unclear"])
+    review = submit_review(**mine, code="R99", keywords=["x"], certainty="low", confirmed=True)
+    assert (review.confirmed_warnings, review.certainty) == (asked.value.warnings, "low")
+
+
+def test_a_draft_is_bounded_and_lasts_until_submission(mine):
+    draft = {"code": "lung can", "keywords": ["cough"], "certainty": "high"}
+    save_draft(**mine, draft=draft)
+    for bad in ({"code": "x" * 201}, {"keywords": "x"}, {"certainty": []}, {"more": 1}, []):
+        with pytest.raises(Refusal):
+            save_draft(**mine, draft=bad)
+    assert take_next_case(actor=mine["actor"]).draft == draft
+    assert submit_review(**mine, code="C34", keywords=["cough"]).draft == {}

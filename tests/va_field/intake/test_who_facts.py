@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from core.ages import UNKNOWN_AGE, Age, parse_age
-from va_field.intake.who import derive
+from va_field.intake.who_facts import derive
 
 
 def facts(text):

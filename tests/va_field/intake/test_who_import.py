@@ -13,8 +13,7 @@ from core.ages import parse_age
 from core.areas.tree import create_area
 from core.models import User
 from tests.factories import make_area, make_user
-from va_field.intake import files, store
-from va_field.intake import records as exports
+from va_field.intake import exports, files, store
 from va_field.intake.files import import_file
 from va_field.intake.matches import match, unmatched
 from va_field.models import Attachment, Death, Interview, Report, Unmatched

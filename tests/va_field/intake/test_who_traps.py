@@ -7,7 +7,7 @@ from django.core.management import CommandError
 
 from core.sources import find_source
 from va_field.intake.store import store_records
-from va_field.intake.who import number
+from va_field.intake.who_records import number
 from va_field.models import Death, Report
 from va_field.reports.transcripts import transcript_of
 

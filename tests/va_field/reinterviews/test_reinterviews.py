@@ -13,8 +13,9 @@ from tests.coding.workflow.test_concurrency import at_once
 from tests.factories import make_area, make_report, make_user
 from va_field import tasks
 from va_field.models import Death, Draw, Interview, InterviewState
-from va_field.reinterviews.allocation import allocate_reinterviews, unassigned
+from va_field.reinterviews.allocation import allocate_reinterviews
 from va_field.reinterviews.draws import draw_reinterviews
+from va_field.supervision.assignment import unassigned_reinterviews
 
 pytestmark = pytest.mark.django_db
 REINTERVIEWS = Interview.objects.filter(is_reinterview=True)
@@ -162,4 +163,4 @@ def test_the_supervisor_is_told_and_assigns(client_of, api_of):
     assert api_of(supervisor).post(endpoint, {"interviewer": first.username}).status_code == 400
     client.post(reverse("va_field:assign_reinterview", args=[row["interview"]]), second)
     assert REINTERVIEWS.get().interviewer.username == second["interviewer"]
-    assert not unassigned(supervisor)
+    assert not unassigned_reinterviews(supervisor)

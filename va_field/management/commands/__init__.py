@@ -1,0 +1,1 @@
+"""The commands of field work, one to a module."""

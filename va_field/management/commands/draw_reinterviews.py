@@ -2,8 +2,9 @@ from typing import Any
 
 from core import commands
 from core.models import User
-from va_field.reinterviews.allocation import allocate_reinterviews, unassigned
+from va_field.reinterviews.allocation import allocate_reinterviews
 from va_field.reinterviews.draws import draw_reinterviews
+from va_field.supervision.assignment import unassigned_reinterviews
 
 
 class Command(commands.Command):
@@ -12,7 +13,7 @@ class Command(commands.Command):
     def run(self, **options: Any) -> commands.Result:
         drawn = draw_reinterviews()
         allocate_reinterviews()
-        if waiting := unassigned(None).count():
+        if waiting := unassigned_reinterviews(None).count():
             self.tell(
                 f"Re-interviews that nobody can take: {waiting:,}. Add another interviewer for "
                 "their areas with add_user, then run this again."

@@ -1,0 +1,1 @@
+"""The OpenRosa server from which ODK Collect takes forms, and to which it sends them."""

@@ -1,8 +1,6 @@
-"""The requests of ODK Collect. The token in the address stands in for a sign-in.
+"""ODK Collect's requests, in OpenRosa 1.0: https://docs.getodk.org/openrosa/
 
-The XML of OpenRosa 1.0: https://docs.getodk.org/openrosa/
-
-The forms that an interviewer is offered.
+The token in the address stands in for a sign-in.
 """
 
 import hashlib
@@ -32,33 +30,16 @@ from va_field.models import FormMedia
 from va_field.odk.collect.devices import holder_of
 from va_field.odk.collect.filled_forms import MAX_BYTES
 from va_field.odk.collect.submissions import UnknownForm, receive
-from va_field.odk.xlsforms import served_forms
+from va_field.odk.xlsforms.library import served_forms
 from va_field.questionnaire.xlsform import FORM_ID, xform
 
 Entries = Iterable[Mapping[str, str]]
-
-
-def form_list_xml(forms: Entries) -> bytes:
-    return _listing("xforms", "xformsList", "xform", forms)
-
-
-def manifest_xml(files: Entries) -> bytes:
-    return _listing("manifest", "xformsManifest", "mediaFile", files)
-
-
-def message_xml(text: str, *, success: bool) -> bytes:
-    root = Element("OpenRosaResponse", xmlns="http://openrosa.org/http/response")
-    SubElement(root, "message", nature="submit_success" if success else "error").text = text
-    return tostring(root, "utf-8", xml_declaration=True)
-
-
-def _listing(name: str, namespace: str, tag: str, entries: Entries) -> bytes:
-    root = Element(name, xmlns=f"http://openrosa.org/xforms/{namespace}")
-    for entry in entries:
-        element = SubElement(root, tag)
-        for key, text in entry.items():
-            SubElement(element, key).text = text
-    return tostring(root, "utf-8", xml_declaration=True)
+logger = logging.getLogger(__name__)
+XML = "text/xml; charset=utf-8"
+# Collect splits an upload at this size. Small parts get through on a poor connection.
+PART_BYTES = 10_000_000
+STATUSES: dict[type[Refusal], int] = {Conflict: 409, UnknownForm: 404}
+View = Callable[..., HttpResponse]
 
 
 @dataclass(frozen=True)
@@ -76,12 +57,12 @@ def offers_to(interviewer: User) -> list[Offer]:
     uploaded = served_forms().exclude(form_id=FORM_ID).defer("xform")
     with_media = set(uploaded.exclude(media=None).values_list("pk", flat=True))
     return [
-        own_form(interviewer)[0],
+        _own_form(interviewer)[0],
         *(Offer(f.form_id, f.title, f.version, f.md5, f.pk, f.pk in with_media) for f in uploaded),
     ]
 
 
-def own_form(interviewer: User) -> tuple[Offer, bytes]:
+def _own_form(interviewer: User) -> tuple[Offer, bytes]:
     """The newest questionnaire, listing the areas in which the interviewer works."""
     areas = Area.objects.filter(in_scope(interviewer, Permission.SUBMIT_REPORTS, ""))
     choices = tuple(areas.order_by("name", "code").values_list("code", "name"))
@@ -95,15 +76,6 @@ def _built(version: int, areas: tuple[tuple[str, str], ...]) -> tuple[Offer, byt
     [data] = root.findall(f"{{*}}head/{{*}}model/{{*}}instance/*[@id='{FORM_ID}']")
     md5 = hashlib.md5(xml, usedforsecurity=False).hexdigest()
     return Offer(FORM_ID, root.findtext("{*}head/{*}title", ""), data.attrib["version"], md5), xml
-
-
-logger = logging.getLogger(__name__)
-
-XML = "text/xml; charset=utf-8"
-# Collect splits an upload at this size. Small parts get through on a poor connection.
-PART_BYTES = 10_000_000
-STATUSES: dict[type[Refusal], int] = {Conflict: 409, UnknownForm: 404}
-View = Callable[..., HttpResponse]
 
 
 class DeviceRequest(HttpRequest):
@@ -174,12 +146,12 @@ def form_list(request: DeviceRequest) -> HttpResponse:
             entry["manifestUrl"] = _url(request, "manifest", offer.pk)
         if request.GET.get("formID", offer.form_id) == offer.form_id:
             entries.append(entry)
-    return HttpResponse(form_list_xml(entries), XML)
+    return HttpResponse(_form_list_xml(entries), XML)
 
 
 @openrosa("GET", "HEAD")
 def questionnaire_xml(request: DeviceRequest) -> HttpResponse:
-    return HttpResponse(own_form(request.interviewer)[1], XML)
+    return HttpResponse(_own_form(request.interviewer)[1], XML)
 
 
 @openrosa("GET", "HEAD")
@@ -194,7 +166,7 @@ def manifest(request: DeviceRequest, pk: int) -> HttpResponse:
         {"filename": name, "hash": f"md5:{md5}", "downloadUrl": _url(request, "media", file)}
         for file, name, md5 in files
     )
-    return HttpResponse(manifest_xml(entries), XML)
+    return HttpResponse(_manifest_xml(entries), XML)
 
 
 @openrosa("GET", "HEAD")
@@ -234,7 +206,7 @@ def _url(request: DeviceRequest, name: str, *arguments: object) -> str:
 
 
 def message(status: int, text: str) -> HttpResponse:
-    body = message_xml(text, success=status < 300)
+    body = _message_xml(text, success=status < 300)
     return HttpResponse(body, XML, status, headers={"X-OpenRosa-Version": "1.0"})
 
 
@@ -244,3 +216,26 @@ def _failure(error: Exception) -> HttpResponse:
     response = message(outage.status, outage.message)
     response["Retry-After"] = RETRY_SECONDS
     return response
+
+
+def _form_list_xml(forms: Entries) -> bytes:
+    return _listing("xforms", "xformsList", "xform", forms)
+
+
+def _manifest_xml(files: Entries) -> bytes:
+    return _listing("manifest", "xformsManifest", "mediaFile", files)
+
+
+def _message_xml(text: str, *, success: bool) -> bytes:
+    root = Element("OpenRosaResponse", xmlns="http://openrosa.org/http/response")
+    SubElement(root, "message", nature="submit_success" if success else "error").text = text
+    return tostring(root, "utf-8", xml_declaration=True)
+
+
+def _listing(name: str, namespace: str, tag: str, entries: Entries) -> bytes:
+    root = Element(name, xmlns=f"http://openrosa.org/xforms/{namespace}")
+    for entry in entries:
+        element = SubElement(root, tag)
+        for key, text in entry.items():
+            SubElement(element, key).text = text
+    return tostring(root, "utf-8", xml_declaration=True)

@@ -3,20 +3,21 @@
 from core.errors import Refusal
 from core.models import DEFAULT_SOURCE
 from core.sources import find_source
-from va_field.intake import who
+from va_field.intake import who_records
 from va_field.intake.store import store_records
+from va_field.intake.who_facts import derive
 from va_field.models import Instance
 from va_field.odk.collect.filled_forms import Filled
 
 
 def is_who(filled: Filled) -> bool:
     """By its questions, because each country gives the form an id of its own."""
-    answers = who.flatten(filled.answers)
-    return "Id10013" in answers or "Id10019" in answers or who.is_who(answers)
+    answers = who_records.flatten(filled.answers)
+    return "Id10013" in answers or "Id10019" in answers or who_records.is_who(answers)
 
 
 def is_refusal(filled: Filled) -> bool:
-    return not who.derive(who.flatten(filled.answers)).consented
+    return not derive(who_records.flatten(filled.answers)).consented
 
 
 def store(instance: Instance, filled: Filled) -> None:

@@ -1,0 +1,1 @@
+"""Submissions pulled from ODK Central and KoboToolbox servers."""

@@ -1,6 +1,6 @@
 """What a supervisor of the whole programme can do with connections.
 
-Credentials at rest, under a key derived from SECRET_KEY.
+Their credentials are stored encrypted, under a key derived from SECRET_KEY.
 """
 
 import json
@@ -17,15 +17,14 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.views.decorators.debug import sensitive_variables
 
-from core.access import require_in
 from core.audit import audit
 from core.errors import Conflict, Refusal
 from core.models import DEFAULT_SOURCE, User
 from core.remote import fits_header, secure_url
-from core.roles import Permission
 from core.sources import ensure_source
 from va_field.models import Connection, PulledSubmission
 from va_field.odk.pulls.client import CredentialsRefused
+from va_field.reports.scope import require_whole_programme
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Credentials:
     secret: str = field(repr=False)
 
 
-def seal(credentials: Credentials) -> str:
+def _seal(credentials: Credentials) -> str:
     return _cipher().encrypt(json.dumps(asdict(credentials)).encode()).decode()
 
 
@@ -52,11 +51,6 @@ def unseal(sealed: str) -> Credentials:
 def _cipher() -> Fernet:
     key = salted_hmac("pull credentials", "", settings.SECRET_KEY, algorithm="sha256")
     return Fernet(urlsafe_b64encode(key.digest()))
-
-
-def require_whole_programme(actor: User | None) -> None:
-    """A form's submissions may come from any area."""
-    require_in(actor, Permission.SUPERVISE_FIELDWORK, None)
 
 
 def connections_of(actor: User | None) -> QuerySet[Connection]:
@@ -188,4 +182,4 @@ def _sealed(kind: str, email: str, secret: str) -> str:
             code="no_central_credentials",
             field="email",
         )
-    return seal(Credentials(email.strip(), secret))
+    return _seal(Credentials(email.strip(), secret))

@@ -13,6 +13,8 @@ from core.web.pagination import page_of
 from va_field.models import Connection
 from va_field.odk.pulls import connections
 
+supervisors = requires(Permission.SUPERVISE_FIELDWORK)
+
 
 class CredentialsForm(forms.Form):
     email = forms.CharField(required=False, max_length=254, help_text="Central only.")
@@ -35,9 +37,6 @@ class ConnectionForm(CredentialsForm):
         initial=DEFAULT_SOURCE, help_text="The same as for any files imported from this form."
     )
     field_order = ["name", "kind", "url", "project", "form", "source"]
-
-
-supervisors = requires(Permission.SUPERVISE_FIELDWORK)
 
 
 @supervisors

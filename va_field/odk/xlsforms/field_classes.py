@@ -12,8 +12,9 @@ from core.audit import audit
 from core.errors import Refusal, quoted
 from core.models import User
 from va_field.models import FieldClass, Form, Report
-from va_field.odk.xlsforms.library import QUESTIONNAIRES, require_whole_programme
+from va_field.odk.xlsforms.library import QUESTIONNAIRES
 from va_field.reports.readable_fields import is_identifier, shown_by_default
+from va_field.reports.scope import require_whole_programme
 from va_field.reports.transcripts import transcribe
 
 SAMPLED_REPORTS = 200

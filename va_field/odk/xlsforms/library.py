@@ -11,29 +11,28 @@ from django.db.models import Count, QuerySet, Sum
 from django.db.models.functions import Length
 from django.shortcuts import get_object_or_404
 
-from core.access import require_in
 from core.audit import audit
 from core.errors import Conflict, Refusal, listed, quoted
 from core.models import User
-from core.roles import Permission
 from va_field.models import Form
 from va_field.odk.xlsforms.conversion import MAX_BYTES, Converted, read_xlsform
 from va_field.odk.xlsforms.media import check_room, named_in, read_media
 from va_field.questionnaire.xlsform import FORM_ID
+from va_field.reports.scope import require_whole_programme
 
 MAPPED = "mapped"
 # The values of Report.questionnaire that a form can label.
 QUESTIONNAIRES = {"who-2016": "WHO 2016", "who-2022": "WHO 2022", MAPPED: "Mapped questionnaire"}
 
 
-def require_whole_programme(actor: User | None) -> None:
-    """Forms and the classes of fields hold in every area."""
-    require_in(actor, Permission.SUPERVISE_FIELDWORK, None)
-
-
 def forms_of(actor: User | None) -> QuerySet[Form]:
     require_whole_programme(actor)
     return Form.objects.defer("xlsform", "questions").order_by("-pk")
+
+
+def served_forms() -> QuerySet[Form]:
+    """The forms that ODK Collect is offered: at most one version of each."""
+    return Form.objects.filter(served=True).defer("xlsform", "questions").order_by("form_id")
 
 
 def missing_media(form: Form) -> list[str]:

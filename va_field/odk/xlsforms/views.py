@@ -16,6 +16,8 @@ from va_field.odk.xlsforms import field_classes, library
 from va_field.odk.xlsforms.field_classes import Standing
 from va_field.odk.xlsforms.library import QUESTIONNAIRES
 
+supervisors = requires(Permission.SUPERVISE_FIELDWORK)
+
 
 class FilesInput(forms.FileInput):
     allow_multiple_selected = True
@@ -52,9 +54,6 @@ class FieldFilter(forms.Form):
 class ClassForm(forms.Form):
     name = forms.CharField(strip=False)
     safe = forms.NullBooleanField()
-
-
-supervisors = requires(Permission.SUPERVISE_FIELDWORK)
 
 
 @supervisors

@@ -2,8 +2,6 @@
 
 XLSForm has no duration and no partly known date. Each is a choice that bears the question's
 name (the unit, or how much of the date is known), then fields named `question__part`.
-
-Words that only the XLSForm needs. The French is model-translated.
 """
 
 from bisect import bisect_left
@@ -19,6 +17,7 @@ from va_field.questionnaire.rules import (
     age_of,
 )
 
+# Words that only the XLSForm needs. The French is model-translated.
 WORDS = {
     "number": {"en": "How many?", "fr": "Combien ?"},
     "day": {"en": "Day, month and year", "fr": "Jour, mois et année"},

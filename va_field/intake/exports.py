@@ -1,8 +1,6 @@
-"""Reads a WHO table one record at a time. core.tables would hold all of a large one in memory.
+"""A WHO export, one record at a time: a table, or JSON from Central's or Kobo's API.
 
-What the readers of tables and of JSON both give.
-
-Submissions as JSON: a page of Central's OData feed or of Kobo's API, or a plain list.
+A large table is streamed, since core.tables would hold all of it in memory.
 """
 
 import csv
@@ -31,6 +29,10 @@ from va_field.intake.who_records import (
 
 # A record's number, and its answers or why it has none.
 Records = Iterator[tuple[int, dict[str, str] | str]]
+# Byte-order marks and the zero bytes of UTF-16 may lie between the brackets.
+_START = re.compile(rb"[\xef\xbb\xbf\xfe\xff\0\s]*(\{|\[[\0\s]*[{\]])")
+Rows = Callable[[], Iterator[Sequence[str]]]
+SMALL_FILE = limits.MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,33 @@ class Export:
     notes: Sequence[str] = ()
 
 
-# Byte-order marks and the zero bytes of UTF-16 may lie between the brackets.
-_START = re.compile(rb"[\xef\xbb\xbf\xfe\xff\0\s]*(\{|\[[\0\s]*[{\]])")
+def find_export(file: Path) -> Export | None:
+    """None if the file is a table of some other kind."""
+    if _is_json(file):
+        return read_page(file)
+    for rows in _grids(file):
+        for number, cells in enumerate(islice(rows(), limits.MAX_TITLE_ROWS + 1), 1):
+            if sum(cell.startswith("(Id10") for cell in cells) > 2:
+                raise Refusal(
+                    "{file} has labels. Export it with XML values and headers.",
+                    code="export_has_labels",
+                    file=file.name,
+                )
+            if {"type", "name", "relevant"} <= set(cells):
+                raise Refusal(
+                    "{file} is an XLSForm, not its answers. Upload it under Import, Forms, or "
+                    "with `causeway add_form`.",
+                    code="xlsform_not_answers",
+                    file=file.name,
+                )
+            names = answer_names(cells) if "id10" in "".join(cells).lower() else []
+            if is_who(names):
+                check_size(file.name, columns=len(names))
+                return Export(partial(_records, rows, number, names), frozenset(names))
+    return None
 
 
-def is_json(file: Path) -> bool:
+def _is_json(file: Path) -> bool:
     with file.open("rb") as stream:
         return bool(_START.match(stream.read(4096)))
 
@@ -86,36 +110,6 @@ def _answers(record: dict[str, Any]) -> dict[str, str]:
         "_validation_status": kobo.get("uid") if isinstance(kobo, dict) else kobo,
     }
     return flatten(with_submission_date(record | verdicts))
-
-
-Rows = Callable[[], Iterator[Sequence[str]]]
-SMALL_FILE = limits.MEGABYTE
-
-
-def find_export(file: Path) -> Export | None:
-    """None if the file is a table of some other kind."""
-    if is_json(file):
-        return read_page(file)
-    for rows in _grids(file):
-        for number, cells in enumerate(islice(rows(), limits.MAX_TITLE_ROWS + 1), 1):
-            if sum(cell.startswith("(Id10") for cell in cells) > 2:
-                raise Refusal(
-                    "{file} has labels. Export it with XML values and headers.",
-                    code="export_has_labels",
-                    file=file.name,
-                )
-            if {"type", "name", "relevant"} <= set(cells):
-                raise Refusal(
-                    "{file} is an XLSForm, not its answers. Upload it under Import, Forms, or "
-                    "with `causeway add_form`.",
-                    code="xlsform_not_answers",
-                    file=file.name,
-                )
-            names = answer_names(cells) if "id10" in "".join(cells).lower() else []
-            if is_who(names):
-                check_size(file.name, columns=len(names))
-                return Export(partial(_records, rows, number, names), frozenset(names))
-    return None
 
 
 def _grids(file: Path) -> Iterator[Rows]:

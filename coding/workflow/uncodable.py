@@ -8,61 +8,16 @@ from django.shortcuts import get_object_or_404
 
 from coding.allocation.languages import normalise
 from coding.allocation.offers import checked_reason, lock_review, refuse_unless_held, reviews_of
-from coding.allocation.slots import (
-    close_open_slots,
-    deadline,
-    end_review,
-    refresh_slots,
-    start_round,
-)
-from coding.deciding import FINAL, INDEPENDENT
-from coding.models import Case, Hold, Reopening, Review, ReviewState
-from coding.workflow.cases import lock_case, use_report
+from coding.allocation.slots import close_open_slots, deadline, end_review, refresh_slots
+from coding.deciding import INDEPENDENT
+from coding.models import Case, Hold, Review, ReviewState
+from coding.workflow.cases import lock_case
 from core.access import require
 from core.audit import audit
 from core.errors import Conflict, Refusal
 from core.models import User
 from core.roles import Permission
 from va_field.models import Interview, InterviewState
-
-
-@transaction.atomic
-def reopen_case(*, actor: User, case_id: UUID, reason: str) -> Case:
-    """Code a final case afresh, from its latest report. Meanwhile the death counts as uncoded."""
-    case, reason = lock_case(actor, case_id), checked_reason(reason)
-    if case.stage != FINAL:
-        raise Conflict(
-            "This case is still being coded. Only a final case can be reopened.",
-            code="case_not_final",
-        )
-    latest = case.interview.current_report
-    if latest is None:
-        raise Conflict(
-            "This case's codes were imported and it has no report for physicians to read. Import "
-            "its report, then reopen it.",
-            code="reopening_without_report",
-        )
-    if latest.erased:
-        raise Conflict(
-            "This report was erased, so physicians have nothing to read. Its cause stands.",
-            code="reopening_of_erased",
-        )
-    if case.interview.death.struck_at:
-        raise Conflict(
-            "This death is struck out. Ask a field supervisor to restore it first.",
-            code="reopening_of_struck",
-        )
-    if case.interview.death.duplicate_of_id:
-        raise Conflict(
-            "This death is a duplicate. Reopen the case of the record that counts.",
-            code="reopening_of_duplicate",
-        )
-    Reopening.objects.create(case=case, round=case.round, by=actor, reason=reason)
-    use_report(case, latest)
-    start_round(case)
-    audit(actor, "case.reopened", case, round=case.round)
-    return case
-
 
 ROUTES = ("field", "language")
 
