@@ -20,7 +20,7 @@ def _find_person(username: str) -> User:
         return user
     raise Refusal(
         "Nobody has the username {username}. Correct it.",
-        code="unknown_interviewer",
+        code="unknown_interviewer_username",
         username=quoted(username),
     )
 
