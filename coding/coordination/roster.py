@@ -1,7 +1,4 @@
-"""The physicians in a coordinator's areas, and the work that they hold.
-
-Each physician's completed reviews in a period, for payment.
-"""
+"""The physicians in a coordinator's areas: the work they hold, and the work to pay them for."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -23,6 +20,9 @@ from core.access import in_scope, require
 from core.errors import Conflict, Refusal
 from core.models import RoleGrant, Source, User
 from core.roles import Permission
+
+EARLIEST, LATEST = date(1900, 1, 1), date(2999, 12, 31)
+COLUMNS = ("username", "name", *SLOTS, "total")
 
 
 @dataclass(frozen=True)
@@ -73,10 +73,6 @@ def release_all(*, actor: User, physician_id: int) -> None:
             continue  # It was submitted meanwhile.
 
 
-EARLIEST, LATEST = date(1900, 1, 1), date(2999, 12, 31)
-COLUMNS = ("username", "name", *SLOTS, "total")
-
-
 @dataclass(frozen=True)
 class Period:
     first: date
@@ -89,9 +85,16 @@ def period_of(first: date | None = None, last: date | None = None) -> Period:
     first = first or last.replace(day=1)
     for field, day in (("first", first), ("last", last)):
         if not EARLIEST <= day <= LATEST:
-            raise Refusal(f"Check the year of {day}.", field=field)
+            raise Refusal(
+                "Check the year of {day}.", code="period_out_of_range", field=field, day=day
+            )
     if first > last:
-        raise Refusal(f"The period starts after it ends ({last}). Swap the days.", field="first")
+        raise Refusal(
+            "The period starts after it ends ({last}). Swap the days.",
+            code="period_reversed",
+            field="first",
+            last=last,
+        )
     return Period(first, last)
 
 

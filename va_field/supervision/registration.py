@@ -25,6 +25,18 @@ from va_field.supervision.assignment import assign_interview, check_covers
 from va_field.supervision.duplicate_scan import record_of
 from va_field.supervision.similarity import Record, contradictions
 
+BATCH = 500
+COLUMNS = [
+    Column("id", cells.identifier, free_text=True),
+    Column("name", blank="", free_text=True),
+    Column("area", blank=None, free_text=True),
+    Column("sex", parse_sex, required=False, blank=UNKNOWN_SEX),
+    Column("age", parse_age, required=False, blank=UNKNOWN_AGE),
+    Column("date_of_death", cells.date, required=False, blank=None),
+    Column("address", required=False, blank="", free_text=True),
+    Column("interviewer", required=False, free_text=True),
+]
+
 
 @dataclass(frozen=True)
 class Registered:
@@ -36,7 +48,7 @@ class Registered:
 def register_death(*, actor: User, particulars: Particulars) -> Registered:
     """Sent again under the same id, it is stored once; changed, it is a correction."""
     require(actor, SUPERVISE)
-    [result] = store_deaths(actor, find_source(DEFAULT_SOURCE), [checked(actor, particulars)])
+    [result] = _store_deaths(actor, find_source(DEFAULT_SOURCE), [_checked(actor, particulars)])
     if isinstance(result, Refusal):
         raise result
     if result.outcome != "unchanged":
@@ -44,12 +56,16 @@ def register_death(*, actor: User, particulars: Particulars) -> Registered:
     return result
 
 
-def checked(actor: User | None, death: Particulars) -> Particulars:
+def _checked(actor: User | None, death: Particulars) -> Particulars:
     """With no area given, a supervisor of one area means that area."""
     death.check()
     # This also keeps a spreadsheet's row of totals from being counted as a death.
     if not (death.name or death.address):
-        raise Refusal("Give a name or an address, so that the family can be found.", field="name")
+        raise Refusal(
+            "Give a name or an address, so that the family can be found.",
+            code="no_name_or_address",
+            field="name",
+        )
     if actor:
         death = replace(death, area=_supervised_area(actor, death.area))
     if death.interviewer:
@@ -57,7 +73,7 @@ def checked(actor: User | None, death: Particulars) -> Particulars:
     return death
 
 
-def store_deaths(
+def _store_deaths(
     actor: User | None, source: Source, deaths: Sequence[Particulars]
 ) -> list[Registered | Refusal]:
     """Store checked deaths with distinct ids. Each has its own result."""
@@ -92,7 +108,11 @@ def _store(
 def _correct(actor: User | None, interview: Interview, given: Particulars) -> str:
     death = interview.death
     if actor and not actor.can_in(SUPERVISE, death.area):
-        raise Conflict("This id is taken in another area. Give the death another.", field="id")
+        raise Conflict(
+            "This id is taken in another area. Give the death another.",
+            code="id_taken_in_other_area",
+            field="id",
+        )
     facts = death.registered | {name: value for name, value in given.facts().items() if value}
     changed = facts != death.registered
     if changed:
@@ -101,9 +121,11 @@ def _correct(actor: User | None, interview: Interview, given: Particulars) -> st
         differing = contradictions(record_of(death), told)
         if len(differing) > 1:
             raise Conflict(
-                f"The stored death with this id has another {' and '.join(differing)}. "
-                "Give a new death a new id, or correct one fact at a time.",
+                "The stored death with this id has another {facts}. Give a new death a new id, or "
+                "correct one fact at a time.",
+                code="id_of_other_death",
                 field="id",
+                facts=" and ".join(differing),
             )
     # The family's account outranks a list, and a refusal is not undone by one.
     if interview.state != InterviewState.TO_DO or not death.counted:
@@ -123,21 +145,10 @@ def _supervised_area(actor: User, given: Area | None) -> Area | None:
     roots = actor.areas_for(SUPERVISE)
     area = roots[0] if given is None and len(roots) == 1 else given
     if not actor.can_in(SUPERVISE, area):
-        raise Refusal("Choose an area that you supervise.", field="area")
+        raise Refusal(
+            "Choose an area that you supervise.", code="not_supervised_area", field="area"
+        )
     return area
-
-
-BATCH = 500
-COLUMNS = [
-    Column("id", cells.identifier, free_text=True),
-    Column("name", blank="", free_text=True),
-    Column("area", blank=None, free_text=True),
-    Column("sex", parse_sex, required=False, blank=UNKNOWN_SEX),
-    Column("age", parse_age, required=False, blank=UNKNOWN_AGE),
-    Column("date_of_death", cells.date, required=False, blank=None),
-    Column("address", required=False, blank="", free_text=True),
-    Column("interviewer", required=False, free_text=True),
-]
 
 
 @dataclass(frozen=True)
@@ -168,7 +179,7 @@ def import_death_list(
     with transaction.atomic():
         for start in range(0, len(rows), BATCH):
             batch = rows[start : start + BATCH]
-            results = store_deaths(actor, source, [death for _, death in batch])
+            results = _store_deaths(actor, source, [death for _, death in batch])
             for (row, _), result in zip(batch, results, strict=True):
                 if isinstance(result, Refusal):
                     table.reject(row, result.field, result.message)
@@ -182,7 +193,11 @@ def import_death_list(
 
 
 def _nobody(name: str) -> User:
-    raise Refusal(f"Nobody has the username {quoted(name)}. Correct it, or leave it empty.")
+    raise Refusal(
+        "Nobody has the username {username}. Correct it, or leave it empty.",
+        code="unknown_listed_interviewer",
+        username=quoted(name),
+    )
 
 
 def _distinct_deaths(actor: User | None, table: Table) -> tuple[list[tuple[Row, Particulars]], int]:
@@ -191,7 +206,7 @@ def _distinct_deaths(actor: User | None, table: Table) -> tuple[list[tuple[Row, 
     repeats = 0
     for row in table.rows:
         try:
-            death = checked(actor, Particulars(**row.as_dict()))
+            death = _checked(actor, Particulars(**row.as_dict()))
         except Refusal as refusal:
             table.reject(row, refusal.field, refusal.message)
             continue

@@ -1,6 +1,6 @@
-"""Converts an XLSForm with pyxform. ODK Validate, which needs Java, is not run.
+"""An XLSForm's XForm, and its questions in order and in plain text.
 
-The questions of a converted XLSForm, in order and in plain text.
+pyxform converts it. ODK Validate, which needs Java, is not run.
 """
 
 import html
@@ -50,13 +50,136 @@ _TAG = re.compile(
 )
 _LINK = re.compile(r"\[([^\[\]]*)\]\(https?:[^()]*\)")
 _EMPHASIS = re.compile(r"(?<![\w\\])(\*{1,3}|_{1,3})(?=\S)(.{1,1000}?)(?<=[^\s\\])\1(?!\w)", re.S)
+MAX_BYTES = 5 * MEGABYTE
+MAX_UNZIPPED_BYTES = 20 * MEGABYTE
+MAX_ROWS = {"survey": 3_000, "choices": 30_000}
+MAX_LENGTHS = {"form_id": 200, "version": 100, "title": 200}
 
 
-def questions_of(survey: Node) -> list[dict[str, Any]]:
+@dataclass(frozen=True)
+class Converted:
+    form_id: str
+    version: str
+    title: str
+    xform: str
+    questions: list[dict[str, Any]]
+    warnings: list[str]
+    # The CSV that Collect expects beside a form with an external_choices sheet.
+    itemsets: str | None
+
+    @property
+    def who_edition(self) -> str:
+        """As for a report with every question answered. Empty for another questionnaire."""
+        names = dict.fromkeys((short_name(question["name"]) for question in self.questions), "")
+        return edition(names) if is_who(names) else ""
+
+
+def read_xlsform(name: str, data: bytes) -> Converted:
+    from pyxform.errors import PyXFormError, PyXFormReadError
+
+    if len(data) > MAX_BYTES:
+        raise Refusal(
+            "{file} is over {megabytes} MB. Remove its pictures.",
+            code="xlsform_too_large",
+            field="file",
+            file=name,
+            megabytes=MAX_BYTES // MEGABYTE,
+        )
+    try:
+        form = _convert(name, data)
+    except Refusal:
+        raise
+    except Exception as error:
+        # zipfile, openpyxl and pyxform raise all manner of errors on a malformed workbook.
+        if isinstance(error, PyXFormError) and not isinstance(error, PyXFormReadError):
+            raise Refusal(
+                "{file} is not a valid XLSForm. {reason}",
+                code="invalid_xlsform",
+                field="file",
+                file=name,
+                reason=str(error)[:1000],
+            ) from None
+        raise Refusal(
+            "{file} cannot be read as an XLSForm. Open it in a spreadsheet and save it as .xlsx.",
+            code="unreadable_xlsform",
+            field="file",
+            file=name,
+        ) from error
+    for setting, limit in MAX_LENGTHS.items():
+        if len(getattr(form, setting)) > limit:
+            raise Refusal(
+                "{file} has a {setting} of over {limit} characters. Shorten it.",
+                code="xlsform_setting_too_long",
+                field="file",
+                file=name,
+                setting=setting,
+                limit=limit,
+            )
+    if not form.questions:
+        raise Refusal(
+            "{file} has no questions. Put them on its survey sheet.",
+            code="xlsform_without_questions",
+            field="file",
+            file=name,
+        )
+    if any(len(question["name"]) > 200 for question in form.questions):
+        raise Refusal(
+            "{file} has a question's name of over 200 characters. Shorten it.",
+            code="question_name_too_long",
+            field="file",
+            file=name,
+        )
+    return form
+
+
+def _convert(name: str, data: bytes) -> Converted:
+    from pyxform.xls2json_backends import xlsx_to_dict
+    from pyxform.xls2xform import convert
+
+    # openpyxl unpacks a part in one go, whatever size it states, so it gets a checked copy.
+    with ZipFile(BytesIO(data)) as archive, ZipFile(copy := BytesIO(), "w") as checked:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNZIPPED_BYTES:
+            raise Refusal(
+                "{file} unpacks to over {megabytes} MB. Delete unused sheets and rows.",
+                code="xlsform_unpacks_too_large",
+                field="file",
+                file=name,
+                megabytes=MAX_UNZIPPED_BYTES // MEGABYTE,
+            )
+        for part in archive.infolist():
+            checked.writestr(part.filename, unpack(archive, part))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        sheets = xlsx_to_dict(copy.getvalue())
+    for sheet, limit in MAX_ROWS.items():
+        if len(sheets.get(sheet, [])) > limit:
+            raise Refusal(
+                "{file} has over {limit:,} rows on its {sheet} sheet. Shorten it.",
+                code="xlsform_sheet_too_long",
+                field="file",
+                file=name,
+                limit=limit,
+                sheet=sheet,
+            )
+    # As in ODK's own tools, a form with no form_id takes the name of its file.
+    result = convert(sheets | {"fallback_form_name": re.sub(r"[^\w-]", "_", PurePath(name).stem)})
+    survey = result._pyxform
+    return Converted(
+        form_id=survey["id_string"],
+        version=survey.get("version", ""),
+        title=survey["title"],
+        xform=result.xform,
+        questions=_questions_of(survey),
+        warnings=[warning[:500] for warning in result.warnings[:50]],
+        itemsets=result.itemsets,
+    )
+
+
+def _questions_of(survey: Node) -> list[dict[str, Any]]:
     """The entries of `Form.questions`, from pyxform's description of a survey."""
     questions: dict[str, dict[str, Any]] = {}
     room = MAX_CHOICES
-    for node, section in leaves(survey, {}):
+    for node, section in _leaves(survey, {}):
         name, kind = node["name"].lower(), str(node["type"])
         kind = _XLSFORM_TYPES.get(kind, kind)
         if kind.startswith("select") and "." in node.get("itemset", "") and "choices" not in node:
@@ -68,9 +191,11 @@ def questions_of(survey: Node) -> list[dict[str, Any]]:
         choices = node.get("choices", [])
         if (room := room - len(choices)) < 0:
             raise Refusal(
-                f"The questions have over {MAX_CHOICES:,} choices in all. "
-                "Move long lists to CSV files, with select_one_from_file.",
+                "The questions have over {limit:,} choices in all. Move long lists to CSV files, "
+                "with select_one_from_file.",
+                code="too_many_choices",
                 field="file",
+                limit=MAX_CHOICES,
             )
         questions[name] = {
             "name": name,
@@ -82,14 +207,14 @@ def questions_of(survey: Node) -> list[dict[str, Any]]:
     return list(questions.values())
 
 
-def leaves(group: Node, section: Texts) -> Iterator[tuple[Node, Texts]]:
+def _leaves(group: Node, section: Texts) -> Iterator[tuple[Node, Texts]]:
     """Each question, with the label of the nearest group that has one."""
     for node in group.get("children", []):
         if node["type"] not in _GROUPS:
             if node["type"] != "note":
                 yield node, section
         elif node["name"] != "meta":
-            yield from leaves(node, _label(node) or section)
+            yield from _leaves(node, _label(node) or section)
 
 
 def plain(text: str) -> str:
@@ -119,88 +244,3 @@ def _texts(label: str | Texts | None) -> Texts:
     written = label if isinstance(label, dict) else {"": label or ""}
     texts = {language_code(language): plain(str(text)) for language, text in written.items()}
     return {code: text for code, text in texts.items() if text}
-
-
-MAX_BYTES = 5 * MEGABYTE
-MAX_UNZIPPED_BYTES = 20 * MEGABYTE
-MAX_ROWS = {"survey": 3_000, "choices": 30_000}
-MAX_LENGTHS = {"form_id": 200, "version": 100, "title": 200}
-
-
-@dataclass(frozen=True)
-class Converted:
-    form_id: str
-    version: str
-    title: str
-    xform: str
-    questions: list[dict[str, Any]]
-    warnings: list[str]
-    # The CSV that Collect expects beside a form with an external_choices sheet.
-    itemsets: str | None
-
-    @property
-    def who_edition(self) -> str:
-        """As for a report with every question answered. Empty for another questionnaire."""
-        names = dict.fromkeys((short_name(question["name"]) for question in self.questions), "")
-        return edition(names) if is_who(names) else ""
-
-
-def read_xlsform(name: str, data: bytes) -> Converted:
-    from pyxform.errors import PyXFormError, PyXFormReadError
-
-    if len(data) > MAX_BYTES:
-        raise _refusal(name, f"is over {MAX_BYTES // MEGABYTE} MB. Remove its pictures.")
-    try:
-        form = _convert(name, data)
-    except Refusal:
-        raise
-    except Exception as error:
-        # zipfile, openpyxl and pyxform raise all manner of errors on a malformed workbook.
-        if isinstance(error, PyXFormError) and not isinstance(error, PyXFormReadError):
-            raise _refusal(name, f"is not a valid XLSForm. {str(error)[:1000]}") from None
-        raise _refusal(
-            name, "cannot be read as an XLSForm. Open it in a spreadsheet and save it as .xlsx."
-        ) from error
-    for setting, limit in MAX_LENGTHS.items():
-        if len(getattr(form, setting)) > limit:
-            raise _refusal(name, f"has a {setting} of over {limit} characters. Shorten it.")
-    if not form.questions:
-        raise _refusal(name, "has no questions. Put them on its survey sheet.")
-    if any(len(question["name"]) > 200 for question in form.questions):
-        raise _refusal(name, "has a question's name of over 200 characters. Shorten it.")
-    return form
-
-
-def _convert(name: str, data: bytes) -> Converted:
-    from pyxform.xls2json_backends import xlsx_to_dict
-    from pyxform.xls2xform import convert
-
-    # openpyxl unpacks a part in one go, whatever size it states, so it gets a checked copy.
-    with ZipFile(BytesIO(data)) as archive, ZipFile(copy := BytesIO(), "w") as checked:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNZIPPED_BYTES:
-            limit = MAX_UNZIPPED_BYTES // MEGABYTE
-            raise _refusal(name, f"unpacks to over {limit} MB. Delete unused sheets and rows.")
-        for part in archive.infolist():
-            checked.writestr(part.filename, unpack(archive, part))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        sheets = xlsx_to_dict(copy.getvalue())
-    for sheet, limit in MAX_ROWS.items():
-        if len(sheets.get(sheet, [])) > limit:
-            raise _refusal(name, f"has over {limit:,} rows on its {sheet} sheet. Shorten it.")
-    # As in ODK's own tools, a form with no form_id takes the name of its file.
-    result = convert(sheets | {"fallback_form_name": re.sub(r"[^\w-]", "_", PurePath(name).stem)})
-    survey = result._pyxform
-    return Converted(
-        form_id=survey["id_string"],
-        version=survey.get("version", ""),
-        title=survey["title"],
-        xform=result.xform,
-        questions=questions_of(survey),
-        warnings=[warning[:500] for warning in result.warnings[:50]],
-        itemsets=result.itemsets,
-    )
-
-
-def _refusal(name: str, fault: str) -> Refusal:
-    return Refusal(f"{name} {fault}", field="file")

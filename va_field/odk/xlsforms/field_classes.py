@@ -12,8 +12,9 @@ from core.audit import audit
 from core.errors import Refusal, quoted
 from core.models import User
 from va_field.models import FieldClass, Form, Report
-from va_field.odk.xlsforms.library import QUESTIONNAIRES, require_whole_programme
+from va_field.odk.xlsforms.library import QUESTIONNAIRES
 from va_field.reports.readable_fields import is_identifier, shown_by_default
+from va_field.reports.scope import require_whole_programme
 from va_field.reports.transcripts import transcribe
 
 SAMPLED_REPORTS = 200
@@ -67,9 +68,15 @@ def class_field(*, actor: User | None, questionnaire: str, name: str, safe: bool
     _require_known(actor, questionnaire)
     name = name.lower()
     if not 0 < len(name) <= 200 or "\0" in name:
-        raise Refusal("Give the field's name, of up to 200 characters.", field="name")
+        raise Refusal(
+            "Give the field's name, of up to 200 characters.", code="bad_field_name", field="name"
+        )
     if safe and is_identifier(name):
-        raise Refusal(f"{quoted(name)} identifies a person or place, so it is always withheld.")
+        raise Refusal(
+            "{name} identifies a person or place, so it is always withheld.",
+            code="field_always_withheld",
+            name=quoted(name),
+        )
     key: dict[str, Any] = {"questionnaire": questionnaire, "name": name}
     if safe is None:
         FieldClass.objects.filter(**key).delete()

@@ -11,29 +11,28 @@ from django.db.models import Count, QuerySet, Sum
 from django.db.models.functions import Length
 from django.shortcuts import get_object_or_404
 
-from core.access import require_in
 from core.audit import audit
 from core.errors import Conflict, Refusal, listed, quoted
 from core.models import User
-from core.roles import Permission
 from va_field.models import Form
 from va_field.odk.xlsforms.conversion import MAX_BYTES, Converted, read_xlsform
 from va_field.odk.xlsforms.media import check_room, named_in, read_media
 from va_field.questionnaire.xlsform import FORM_ID
+from va_field.reports.scope import require_whole_programme
 
 MAPPED = "mapped"
 # The values of Report.questionnaire that a form can label.
 QUESTIONNAIRES = {"who-2016": "WHO 2016", "who-2022": "WHO 2022", MAPPED: "Mapped questionnaire"}
 
 
-def require_whole_programme(actor: User | None) -> None:
-    """Forms and the classes of fields hold in every area."""
-    require_in(actor, Permission.SUPERVISE_FIELDWORK, None)
-
-
 def forms_of(actor: User | None) -> QuerySet[Form]:
     require_whole_programme(actor)
     return Form.objects.defer("xlsform", "questions").order_by("-pk")
+
+
+def served_forms() -> QuerySet[Form]:
+    """The forms that ODK Collect is offered: at most one version of each."""
+    return Form.objects.filter(served=True).defer("xlsform", "questions").order_by("form_id")
 
 
 def missing_media(form: Form) -> list[str]:
@@ -53,7 +52,12 @@ def add_form(
     xlsform = file.read(MAX_BYTES + 1)
     converted = read_xlsform(file.name or "The file", xlsform)
     if converted.form_id == FORM_ID:
-        raise Refusal(f"The form_id {FORM_ID} is Causeway's own. Choose another.", field="file")
+        raise Refusal(
+            "The form_id {form} is Causeway's own. Choose another.",
+            code="form_id_reserved",
+            field="file",
+            form=FORM_ID,
+        )
     labelled = _questionnaire(converted, questionnaire)
     files = {"itemsets.csv": converted.itemsets.encode()} if converted.itemsets else {}
     files |= read_media(media)
@@ -74,9 +78,12 @@ def add_form(
         )
         if form.xform != converted.xform and bytes(form.xlsform) != xlsform:
             raise Conflict(
-                f"Version {quoted(form.version)} of {quoted(form.form_id)} is stored with other "
-                "content. Give this one a new version on its settings sheet.",
+                "Version {version} of {form} is stored with other content. Give this one a new "
+                "version on its settings sheet.",
+                code="form_version_taken",
                 field="file",
+                version=quoted(form.version),
+                form=quoted(form.form_id),
             )
         if created:
             audit(actor, "form.added", form, form_id=form.form_id, questionnaire=labelled)
@@ -117,7 +124,9 @@ def withdraw_form(*, actor: User | None, pk: int) -> Form:
 def remove_form(*, actor: User | None, pk: int) -> None:
     form = get_object_or_404(forms_of(actor).select_for_update(), pk=pk)
     if form.served:
-        raise Conflict("This form is offered to ODK Collect. Stop serving it first.")
+        raise Conflict(
+            "This form is offered to ODK Collect. Stop serving it first.", code="form_still_served"
+        )
     audit(actor, "form.removed", form, form_id=form.form_id, version=form.version)
     form.delete()
 
@@ -125,16 +134,25 @@ def remove_form(*, actor: User | None, pk: int) -> None:
 def _questionnaire(converted: Converted, stated: str) -> str:
     if not (questionnaire := stated or converted.who_edition):
         raise Refusal(
-            "This form does not have the WHO instrument's questions. If it labels reports imported "
-            f"with a column mapping, give its questionnaire as {MAPPED}.",
+            "This form does not have the WHO instrument's questions. If it labels reports "
+            "imported with a column mapping, give its questionnaire as {mapped}.",
+            code="questionnaire_not_detected",
             field="questionnaire",
+            mapped=MAPPED,
         )
     if questionnaire not in QUESTIONNAIRES:
-        raise Refusal(f"Choose one of {listed(QUESTIONNAIRES)}.", field="questionnaire")
+        raise Refusal(
+            "Choose one of {choices}.",
+            code="unknown_form_questionnaire",
+            field="questionnaire",
+            choices=listed(QUESTIONNAIRES),
+        )
     if questionnaire != MAPPED and not converted.who_edition:
         raise Refusal(
-            f"This form does not have the WHO instrument's questions. Choose {MAPPED}.",
+            "This form does not have the WHO instrument's questions. Choose {mapped}.",
+            code="form_is_not_who",
             field="questionnaire",
+            mapped=MAPPED,
         )
     return questionnaire
 
@@ -153,18 +171,25 @@ def _check_servable(form: Form) -> None:
     """Refuse a form whose interviews would never become reports."""
     if form.questionnaire == MAPPED:
         raise Conflict(
-            "Causeway takes only its own and WHO interviews from ODK Collect. "
-            "Serve this form elsewhere, and import its export."
+            "Causeway takes only its own and WHO interviews from ODK Collect. Serve this form "
+            "elsewhere, and import its export.",
+            code="mapped_form_not_servable",
         )
     for submission in fromstring(form.xform).iterfind("{*}head/{*}model/{*}submission"):
         for key, setting in ("base64RsaPublicKey", "public_key"), ("action", "submission_url"):
             if submission.get(key):
                 raise Conflict(
-                    f"Causeway could not read the interviews of a form with a {setting}. "
-                    "Remove that setting, and upload it as a new version."
+                    "Causeway could not read the interviews of a form with a {setting}. Remove "
+                    "that setting, and upload it as a new version.",
+                    code="form_setting_not_servable",
+                    setting=setting,
                 )
     if missing := missing_media(form):
-        raise Conflict(f"The form needs {listed(missing)}. Upload it again with its media.")
+        raise Conflict(
+            "The form needs {files}. Upload it again with its media.",
+            code="form_media_missing",
+            files=listed(missing),
+        )
 
 
 def _md5(content: bytes) -> str:
