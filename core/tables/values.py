@@ -93,10 +93,13 @@ def read_values(
         try:
             parse = _parser_for(column, texts.values(), header, evidence, date_order)
         except Refusal as refusal:
-            place = f"{header.name}, column {column.name}: "
-            params = {**refusal.params, "place": place, "fault": refusal.message}
             raise Refusal(
-                "{place}{fault}", code=refusal.code, field=refusal.field, **params
+                "{place}{fault}",
+                code=refusal.code,
+                field=refusal.field,
+                place=f"{header.name}, column {column.name}: ",
+                fault=refusal.message,
+                **refusal.params,
             ) from None
         value_of = {cell: _value(column, parse, text) for cell, text in texts.items()}
         values[column.name] = [value_of[row[at]] for row in rows]

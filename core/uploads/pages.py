@@ -9,7 +9,6 @@ from django import forms
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods
 
 from core.access import SignedInRequest
 from core.errors import Refusal
@@ -24,7 +23,6 @@ class FileForm(forms.Form):
     file = forms.FileField(help_text=UNSTORED_HELP)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
 def list_page(
     request: SignedInRequest, uploading: Uploading[U], form_class: type[forms.Form], template: str
 ) -> HttpResponse:
@@ -41,7 +39,6 @@ def list_page(
     return render(request, template, {"form": form, "page": page, "route": route})
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
 def upload_page(
     request: SignedInRequest,
     uploading: Uploading[U],

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django import forms
 from django.http import HttpResponse
+from django.views.decorators.http import require_http_methods
 
 from core.access import SignedInRequest, requires
 from core.tables.dates import FIRST_YEAR, LAST_YEAR
@@ -64,10 +65,12 @@ class UploadForm(forms.Form):
 
 
 @requires(uploading.permission)
+@require_http_methods(["GET", "HEAD", "POST"])
 def uploads(request: SignedInRequest) -> HttpResponse:
     return list_page(request, uploading, UploadForm, "mortality/uploads/list.html")
 
 
 @requires(uploading.permission)
+@require_http_methods(["GET", "HEAD", "POST"])
 def upload(request: SignedInRequest, pk: UUID) -> HttpResponse:
     return upload_page(request, uploading, pk, OptionsForm, "mortality/uploads/upload.html")

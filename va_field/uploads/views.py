@@ -54,11 +54,13 @@ class OptionsForm(forms.Form):
 
 
 @requires(uploading.permission)
+@require_http_methods(["GET", "HEAD", "POST"])
 def uploads(request: SignedInRequest) -> HttpResponse:
     return list_page(request, uploading, UploadForm, "va_field/uploads/list.html")
 
 
 @requires(uploading.permission)
+@require_http_methods(["GET", "HEAD", "POST"])
 def upload(request: SignedInRequest, pk: UUID) -> HttpResponse:
     return upload_page(request, uploading, pk, OptionsForm, "va_field/uploads/upload.html")
 
