@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularAPIView
 
 from config.server.views import health
 from core.access import public
+from costing import urls as costing_urls
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", public(SpectacularAPIView.as_view()), name="schema"),
@@ -10,7 +11,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("va_field.api_urls")),
     path("", include("coding.api_urls")),
     path("", include("mortality.api_urls")),
-    path("", include("costing.api_urls")),
+    path("", include(costing_urls.api_urlpatterns)),
 ]
 
 urlpatterns = [

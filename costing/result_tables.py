@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
-from costing.templatetags.figures import count, figure, percent
+from costing.figures import count, figure, percent
 
 
 class Column(NamedTuple):

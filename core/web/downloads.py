@@ -8,16 +8,22 @@ from django.utils.http import content_disposition_header
 from core.tables.writer import csv_lines
 
 CHUNK = 1 << 16
+CSV = "text/csv; charset=utf-8"
+
+
+def file_download(
+    filename: str, content: bytes | Iterable[bytes] | Iterable[str], content_type: str
+) -> HttpResponseBase:
+    """A file for the browser to save. Content that comes in pieces is sent as it is made."""
+    response = HttpResponse if isinstance(content, bytes) else StreamingHttpResponse
+    headers = {"Content-Disposition": content_disposition_header(True, filename)}
+    return response(content, content_type=content_type, headers=headers)
 
 
 def csv_download(
     filename: str, header: Sequence[str], rows: Iterable[Sequence[object]]
-) -> StreamingHttpResponse:
-    return StreamingHttpResponse(
-        csv_lines(header, rows),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": content_disposition_header(True, filename)},
-    )
+) -> HttpResponseBase:
+    return file_download(filename, csv_lines(header, rows), CSV)
 
 
 def media_response(request: HttpRequest, file: FieldFile, content_type: str) -> HttpResponseBase:

@@ -1,7 +1,7 @@
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
@@ -12,17 +12,23 @@ from rest_framework.viewsets import ReadOnlyModelViewSet
 
 from core.accounts.api import JobSerializer
 from core.web.api import BoundedJSONParser, actor_of
-from costing.analyses import documents
+from costing.analyses import downloads
 from costing.analyses.actions import cancel_analysis, start_analysis
 from costing.analyses.descriptions import all_described
 from costing.analyses.forms import MAX_SETTING_LENGTH
-from costing.engine.study import StudyRefusal
 from costing.inputs.columns import MAX_TEXT_LENGTH
 from costing.methods import MODULES
 from costing.models import Analysis
-from costing.studies.actions import files_of
-from costing.studies.api import ANALYSTS, WORKBOOK, refused
-from costing.studies.serializers import StudyProblemsSerializer, UploadField
+from costing.runs.api import (
+    ANALYSTS,
+    WORKBOOK,
+    Reports,
+    UploadField,
+    cancelling,
+    started,
+    starting,
+)
+from costing.runs.pages import files_of
 
 
 class MethodSerializer(serializers.Serializer[object]):
@@ -96,15 +102,16 @@ class MethodTemplate(APIView):
     @extend_schema(responses=WORKBOOK)
     def get(self, request: Request, method: str) -> HttpResponseBase:
         """The method's example as a workbook, with help on every table and setting."""
-        return documents.template(documents.method_or_404(method))
+        return downloads.template(downloads.method_or_404(method))
 
 
-class Analyses(ReadOnlyModelViewSet[Analysis]):
+class Analyses(Reports, ReadOnlyModelViewSet[Analysis]):
     """The analyses whose areas are all within yours."""
 
     permission_classes = ANALYSTS
     parser_classes = [MultiPartParser, BoundedJSONParser]
     queryset = Analysis.objects.none()
+    downloads = downloads
 
     def get_queryset(self) -> QuerySet[Analysis]:
         return Analysis.objects.visible_to(actor_of(self.request)).in_brief()
@@ -112,29 +119,18 @@ class Analyses(ReadOnlyModelViewSet[Analysis]):
     def get_serializer_class(self) -> type[AnalysisSummarySerializer]:
         return AnalysisSerializer if self.action == "retrieve" else AnalysisSummarySerializer
 
-    @extend_schema(
-        request=NewAnalysisSerializer,
-        responses={202: AnalysisSummarySerializer, 400: StudyProblemsSerializer},
-    )
+    @extend_schema(request=NewAnalysisSerializer, responses=starting(AnalysisSummarySerializer))
     def create(self, request: Request) -> Response:
         """Store an analysis and start it. Poll it until its job is done or failed."""
         given = NewAnalysisSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         choices = dict(given.validated_data)
-        files = files_of(choices.pop("files", []))
-        try:
-            analysis = start_analysis(actor=actor_of(request), files=files, **choices)
-        except StudyRefusal as refusal:
-            return refused(refusal)
-        return Response(AnalysisSummarySerializer(analysis).data, status=202)
+        choices["files"] = files_of(choices.get("files", []))
+        return started(
+            AnalysisSummarySerializer, start_analysis, actor=actor_of(request), **choices
+        )
 
-    @extend_schema(
-        request=None,
-        responses={
-            200: AnalysisSummarySerializer,
-            409: OpenApiResponse(description="The analysis has ended already."),
-        },
-    )
+    @extend_schema(request=None, responses=cancelling(AnalysisSummarySerializer))
     @action(detail=True, methods=["post"])
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop the analysis. It will have no outcome."""
@@ -146,19 +142,7 @@ class Analyses(ReadOnlyModelViewSet[Analysis]):
     @action(detail=True)
     def inputs(self, request: Request, pk: str) -> HttpResponseBase:
         """The settings and uploaded tables, as a workbook that can be uploaded again."""
-        return documents.inputs(self.get_object())
-
-    @extend_schema(responses={(200, "text/html"): OpenApiTypes.STR})
-    @action(detail=True)
-    def report(self, request: Request, pk: str) -> HttpResponseBase:
-        """The report as one HTML file."""
-        return documents.report_html(self.get_object())
-
-    @extend_schema(responses=WORKBOOK)
-    @action(detail=True)
-    def workbook(self, request: Request, pk: str) -> HttpResponseBase:
-        """The report as a workbook."""
-        return documents.report_workbook(self.get_object())
+        return downloads.inputs(self.get_object())
 
     @extend_schema(
         parameters=[OpenApiParameter("output", str, OpenApiParameter.PATH)],
@@ -167,4 +151,4 @@ class Analyses(ReadOnlyModelViewSet[Analysis]):
     @action(detail=True, url_path=r"tables/(?P<output>[\w-]+)")
     def table(self, request: Request, pk: str, output: str) -> HttpResponseBase:
         """One of the outcome's `outputs` as CSV, unrounded."""
-        return documents.table_csv(self.get_object(), output)
+        return downloads.table_csv(self.get_object(), output)

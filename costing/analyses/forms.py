@@ -5,7 +5,7 @@ from django import forms
 from costing.inputs.columns import MAX_TEXT_LENGTH
 from costing.methods.files import as_typed
 from costing.methods.method import Method
-from costing.studies.forms import ManyFilesField, ManyFilesInput
+from costing.runs.pages import TablesField
 
 MAX_SETTING_LENGTH = 2000
 
@@ -14,10 +14,8 @@ class AnalysisForm(forms.Form):
     """Has a field for every setting, which the method's own parser then checks."""
 
     name = forms.CharField(max_length=MAX_TEXT_LENGTH, required=False)
-    tables = ManyFilesField(
+    tables = TablesField(
         help_text="One workbook, or all the CSV files together.",
-        widget=ManyFilesInput(attrs={"accept": ".csv,.tsv,.xlsx"}),
-        allow_empty_file=True,
         required=False,
     )
 

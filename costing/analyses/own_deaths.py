@@ -1,63 +1,28 @@
-"""The one table that the programme can supply itself. Its rows are never shown.
-
-The step from the programme's interviews to an estimate of relative risks.
-"""
+"""The one table that the programme can supply to a method itself. Its rows are never shown."""
 
 import json
 from collections import Counter
 from dataclasses import replace
 
-from django.db.models import Count, F, FilteredRelation, Q
-
-from coding.workflow.cases import with_final_causes
-from core.access import require, under
-from core.ages import NEWBORN
 from core.models import Area, User
-from core.roles import Permission
-from core.sources import find_source
 from costing.engine.study import Record
 from costing.methods.method import Inputs
-from mortality.counts.deaths import visible_in
+from mortality.counts.records import deaths_by_habits
 from mortality.exports.records import coarse_age
-from mortality.tabulation.causes import is_stillbirth_code
-from va_field.models import Death
 
-_COLUMNS = ("sex", "age", "icd10", "smoking", "area_type", "alcohol", "education")
+METHOD, TABLE = "risks", "deaths"
 
 
 def deaths_with_habits(
     *, actor: User | None, source: str, areas: list[Area] | None = None
 ) -> list[Record]:
-    """Counted deaths with a final cause, within the actor's areas and, if given, under `areas`.
-
-    Habits are those of the first interview's current report. Ages are widened to whole bands,
-    and rows are sorted by their own values, since the order of arrival would identify them.
-    """
-    require(actor, Permission.VIEW_TABLES)
-    wanted = visible_in(actor, find_source(source))
-    if areas is not None:
-        wanted &= under(areas)
-    current = FilteredRelation("first__reports", condition=Q(first__reports__is_current=True))
-    cells = (
-        with_final_causes(Death.objects.filter(wanted, stillbirth=False))
-        .alias(said=current)
-        .annotate(code=F("icd10"))
-        .filter(code__gt="")
-        .values_list(
-            *("sex", "age_start", "age_end", "code"),
-            *("said__smoking", "area__area_type", "said__alcohol", "said__education"),
-        )
-        .annotate(deaths=Count("*"))
-        .order_by()
-    )
+    """One row a death, in whole age bands and sorted, as the order of arrival would identify it."""
     rows = []
-    for sex, start, end, code, *facts, deaths in cells:
-        if not (start < NEWBORN.end and is_stillbirth_code(code)):
-            rows += [(sex, coarse_age(start, end), code, *(fact or "" for fact in facts))] * deaths
-    return [dict(zip(_COLUMNS, row, strict=True)) for row in sorted(rows)]
-
-
-METHOD, TABLE = "risks", "deaths"
+    for each in deaths_by_habits(actor=actor, source=source, areas=areas):
+        age = coarse_age(each.age.start, each.age.end)
+        row = {"sex": each.sex, "age": age, "icd10": each.icd10} | each.facts
+        rows += [dict(row) for _ in range(each.deaths)]
+    return sorted(rows, key=lambda row: tuple(row.values()))
 
 
 def can_supply(method: str, table: str) -> bool:

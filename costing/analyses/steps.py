@@ -2,14 +2,8 @@
 
 from dataclasses import replace
 
-from django.core.exceptions import PermissionDenied
-from django.db import transaction
-
-from core.access import require
-from core.audit import audit
-from core.jobs import still_wanted
-from core.models import User
-from core.roles import Permission
+from core.jobs import job_step
+from core.models import Job, User
 from core.version import VERSION
 from costing.analyses.own_deaths import take_own_deaths, with_own_deaths
 from costing.engine.study import Record
@@ -17,12 +11,17 @@ from costing.methods import find_method
 from costing.methods.method import Inputs, Outcome
 from costing.methods.outcomes import inputs_from_json, outcome_json
 from costing.models import Analysis
+from costing.runs.lifecycle import require_scope, store_once
 
 
-def require_analysis(actor: User | None, analysis: Analysis) -> None:
-    require(actor, Permission.RUN_STUDIES)
-    if not Analysis.objects.visible_to(actor).filter(pk=analysis.pk).exists():
-        raise PermissionDenied("This analysis covers areas outside yours. Start one of your own.")
+@job_step("Taking the programme's deaths", name="costing.tasks.take_deaths")
+def take_deaths(job: Job) -> None:
+    store_own_deaths(actor=job.started_by, analysis=Analysis.objects.get(job=job))
+
+
+@job_step("Running the analysis", name="costing.tasks.run_method")
+def run_method(job: Job) -> None:
+    store_outcome(actor=job.started_by, analysis=Analysis.objects.get(job=job))
 
 
 def compute(method: str, inputs: Inputs, own_deaths: list[Record] | None = None) -> Outcome:
@@ -31,22 +30,15 @@ def compute(method: str, inputs: Inputs, own_deaths: list[Record] | None = None)
 
 
 def store_own_deaths(*, actor: User | None, analysis: Analysis) -> None:
-    # Roles can change while a job waits, and a narrower one would silently drop deaths.
-    require_analysis(actor, analysis)
+    require_scope(actor, analysis)
     inputs = inputs_from_json(analysis.inputs)
     taken = take_own_deaths(actor=actor, inputs=inputs, areas=analysis.limits)
-    with transaction.atomic():
-        waiting = Analysis.objects.filter(pk=analysis.pk, own_deaths__isnull=True)
-        if still_wanted(analysis.job) and waiting.update(own_deaths=taken):
-            deaths = sum(each["times"] for each in taken)
-            audit(actor, "analysis.deaths_taken", analysis, deaths=deaths)
+    deaths = sum(each["times"] for each in taken)
+    store_once(actor, analysis, "analysis.deaths_taken", {"own_deaths": taken}, deaths=deaths)
 
 
 def store_outcome(*, actor: User | None, analysis: Analysis) -> None:
-    require_analysis(actor, analysis)
+    require_scope(actor, analysis)
     outcome = compute(analysis.method, inputs_from_json(analysis.inputs), analysis.own_deaths)
-    stored = outcome_json(outcome)
-    with transaction.atomic():
-        waiting = Analysis.objects.filter(pk=analysis.pk, outcome__isnull=True)
-        if still_wanted(analysis.job) and waiting.update(outcome=stored, version=VERSION):
-            audit(actor, "analysis.finished", analysis, version=VERSION)
+    finished = {"outcome": outcome_json(outcome), "version": VERSION}
+    store_once(actor, analysis, "analysis.finished", finished, version=VERSION)

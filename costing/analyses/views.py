@@ -1,24 +1,23 @@
 from contextlib import suppress
+from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
-from django_htmx.http import HttpResponseClientRefresh
 
 from core.access import SignedInRequest
-from core.errors import Conflict, Refusal
+from core.errors import Conflict
 from core.web.pagination import page_of
-from costing.analyses import documents
+from costing.analyses import downloads
 from costing.analyses.actions import cancel_analysis, start_analysis
 from costing.analyses.descriptions import all_described, described
-from costing.analyses.documents import what_was_given
+from costing.analyses.downloads import what_was_given
 from costing.analyses.forms import AnalysisForm
 from costing.analyses.own_deaths import needs_own_deaths
 from costing.methods import find_method
 from costing.methods.outcomes import inputs_from_json, outcome_context, outcome_from_json
 from costing.models import Analysis
-from costing.studies.actions import files_of, problems_in
-from costing.studies.views import analysts, posted
+from costing.runs.pages import analysts, files_of, posted, progress_of, starting_page
 
 
 def _analysis_of(request: SignedInRequest, pk: int) -> Analysis:
@@ -38,28 +37,22 @@ def methods(request: SignedInRequest) -> HttpResponse:
 
 @analysts
 def new_analysis(request: SignedInRequest, method: str) -> HttpResponse:
-    declared = documents.method_or_404(method)
+    declared = downloads.method_or_404(method)
     form = AnalysisForm(declared, *posted(request))
-    problems = []
-    if form.is_valid():
-        try:
-            started = start_analysis(
-                actor=request.user,
-                method=method,
-                files=files_of(form.cleaned_data["tables"]),
-                settings=form.typed_settings(),
-                name=form.cleaned_data["name"],
-            )
-            return redirect("costing:analysis", started.pk)
-        except Refusal as refusal:
-            problems = problems_in(refusal)
-    context = {"method": described(declared), "form": form, "problems": problems}
-    return render(request, "costing/analyses/new.html", context)
+
+    def start(given: dict[str, Any]) -> Analysis:
+        files, settings = files_of(given["tables"]), form.typed_settings()
+        return start_analysis(
+            actor=request.user, method=method, files=files, settings=settings, name=given["name"]
+        )
+
+    page = "costing/analyses/new.html"
+    return starting_page(request, page, form, start, method=described(declared))
 
 
 @analysts
 def template(request: SignedInRequest, method: str) -> HttpResponseBase:
-    return documents.template(documents.method_or_404(method))
+    return downloads.template(downloads.method_or_404(method))
 
 
 @analysts
@@ -80,10 +73,7 @@ def analysis(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @analysts
 def progress(request: SignedInRequest, pk: int) -> HttpResponse:
-    found = _analysis_of(request, pk)
-    if found.job.finished:
-        return HttpResponseClientRefresh()
-    return render(request, "costing/studies/progress.html", {"job": found.job, "url": request.path})
+    return progress_of(request, _analysis_of(request, pk))
 
 
 @analysts
@@ -97,19 +87,19 @@ def cancel(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @analysts
 def inputs(request: SignedInRequest, pk: int) -> HttpResponseBase:
-    return documents.inputs(_analysis_of(request, pk))
+    return downloads.inputs(_analysis_of(request, pk))
 
 
 @analysts
 def report_html(request: SignedInRequest, pk: int) -> HttpResponseBase:
-    return documents.report_html(_analysis_of(request, pk))
+    return downloads.report_html(_analysis_of(request, pk))
 
 
 @analysts
 def report_workbook(request: SignedInRequest, pk: int) -> HttpResponseBase:
-    return documents.report_workbook(_analysis_of(request, pk))
+    return downloads.report_workbook(_analysis_of(request, pk))
 
 
 @analysts
 def table_csv(request: SignedInRequest, pk: int, output: str) -> HttpResponseBase:
-    return documents.table_csv(_analysis_of(request, pk), output)
+    return downloads.table_csv(_analysis_of(request, pk), output)

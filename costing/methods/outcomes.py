@@ -56,7 +56,7 @@ def tables_of(outcome: Outcome, limit: int | None = None) -> list[Table]:
 
 
 def outcome_context(outcome: Outcome) -> Record:
-    """What costing/analyses/outcome.html needs, as its `shown`."""
+    """What costing/report/outcome.html needs, as its `shown`."""
     return {
         "warnings": outcome.warnings,
         "tables": tables_of(outcome, MAX_ROWS_SHOWN),

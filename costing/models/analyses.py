@@ -33,6 +33,8 @@ class Analysis(Scoped, models.Model):
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
+    noun, result_field = "analysis", "outcome"
+    out_of_scope = "This analysis covers areas outside yours. Start one of your own."
     objects = AnalysisQuerySet.as_manager()
 
     class Meta:

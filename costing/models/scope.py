@@ -28,6 +28,7 @@ class Scoped:
 
     whole_programme: Any
     areas: Any
+    out_of_scope: str
 
     @property
     def limits(self) -> list[Area] | None:

@@ -33,6 +33,7 @@ class Study(Scoped, models.Model):
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
+    out_of_scope = "This study covers areas outside yours. Ask its author to run it."
     objects = StudyQuerySet.as_manager()
 
     class Meta:
@@ -67,6 +68,7 @@ class StudyRun(models.Model):
     result = models.JSONField(null=True)
     totals = models.JSONField(null=True, help_text="From the result, for lists of runs.")
 
+    noun, result_field = "run", "result"
     objects = StudyRunQuerySet.as_manager()
 
     class Meta:

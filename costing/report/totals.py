@@ -2,8 +2,8 @@
 
 from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY
 from costing.engine.study import Record
+from costing.figures import figure
 from costing.result_tables import Column, Table, ratio
-from costing.templatetags.figures import figure
 
 TOTALS = {
     "attributable_deaths": "Attributable deaths",

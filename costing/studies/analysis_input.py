@@ -16,7 +16,7 @@ MAX_OFFERED = 200
 
 
 @dataclass(frozen=True)
-class Shelf:
+class AnalysisFinder:
     """Those that the actor may see and, since a study shows them, that lie within its `areas`."""
 
     actor: User | None

@@ -11,14 +11,20 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 from rest_framework.viewsets import GenericViewSet, ReadOnlyModelViewSet
 
-from core.roles import Permission
-from core.tables.workbook_writer import XLSX
-from core.web.api import BoundedJSONParser, actor_of, can
-from costing.engine.study import StudyRefusal
+from core.web.api import BoundedJSONParser, actor_of
 from costing.models import Study, StudyRun
+from costing.runs.api import (
+    ANALYSTS,
+    WORKBOOK,
+    Reports,
+    cancelling,
+    started,
+    starting,
+)
+from costing.runs.pages import files_of
 from costing.studies import comparison, downloads
-from costing.studies.actions import cancel_run, copy_study, create_study, files_of, start_run
-from costing.studies.analysis_input import Shelf
+from costing.studies.actions import cancel_run, copy_study, create_study, start_run
+from costing.studies.analysis_input import AnalysisFinder
 from costing.studies.newer_deaths import newer_deaths
 from costing.studies.serializers import (
     NewerDeathsSerializer,
@@ -26,19 +32,10 @@ from costing.studies.serializers import (
     RiskSetSerializer,
     StudyComparisonSerializer,
     StudyCopySerializer,
-    StudyProblemsSerializer,
     StudyRunSerializer,
     StudyRunSummarySerializer,
     StudySerializer,
 )
-
-ANALYSTS = [can(Permission.RUN_STUDIES)]
-WORKBOOK = {(200, XLSX): OpenApiTypes.BINARY}
-
-
-def refused(refusal: StudyRefusal) -> Response:
-    problems = {"files": refusal.problems, "problems": refusal.located}
-    return Response(StudyProblemsSerializer(problems).data, status=400)
 
 
 class Studies(ReadOnlyModelViewSet[Study]):
@@ -52,24 +49,15 @@ class Studies(ReadOnlyModelViewSet[Study]):
     def get_queryset(self) -> QuerySet[Study]:
         return Study.objects.visible_to(actor_of(self.request)).with_runs()
 
-    @extend_schema(
-        request=NewStudySerializer,
-        responses={
-            202: StudyRunSummarySerializer,
-            400: StudyProblemsSerializer,
-        },
-    )
+    @extend_schema(request=NewStudySerializer, responses=starting(StudyRunSummarySerializer))
     def create(self, request: Request) -> Response:
         """Store a study and start its first run. Poll the run until its job is done or failed."""
         given = NewStudySerializer(data=request.data)
         given.is_valid(raise_exception=True)
         choices = dict(given.validated_data)
         files = files_of(choices.pop("files"))
-        try:
-            run = create_study(actor=actor_of(request), files=files, **choices)
-        except StudyRefusal as refusal:
-            return refused(refusal)
-        return Response(StudyRunSummarySerializer(run).data, status=202)
+        actor = actor_of(request)
+        return started(StudyRunSummarySerializer, create_study, actor=actor, files=files, **choices)
 
     @extend_schema(
         request=None,
@@ -84,26 +72,21 @@ class Studies(ReadOnlyModelViewSet[Study]):
         run = start_run(actor=actor_of(request), study=self.get_object())
         return Response(StudyRunSummarySerializer(run).data, status=202)
 
-    @extend_schema(
-        request=StudyCopySerializer,
-        responses={202: StudyRunSummarySerializer, 400: StudyProblemsSerializer},
-    )
+    @extend_schema(request=StudyCopySerializer, responses=starting(StudyRunSummarySerializer))
     @action(detail=True, methods=["post"], parser_classes=[BoundedJSONParser, MultiPartParser])
     def copy(self, request: Request, pk: str) -> Response:
         """Store and start a study of the same areas, with some settings or tables changed."""
         study, given = self.get_object(), StudyCopySerializer(data=request.data)
         given.is_valid(raise_exception=True)
-        try:
-            run = copy_study(
-                actor=actor_of(request),
-                study=study,
-                settings=given.validated_data.get("settings", {}),
-                files=files_of(given.validated_data.get("files", [])),
-                remove=given.validated_data.get("remove", []),
-            )
-        except StudyRefusal as refusal:
-            return refused(refusal)
-        return Response(StudyRunSummarySerializer(run).data, status=202)
+        return started(
+            StudyRunSummarySerializer,
+            copy_study,
+            actor=actor_of(request),
+            study=study,
+            settings=given.validated_data.get("settings", {}),
+            files=files_of(given.validated_data.get("files", [])),
+            remove=given.validated_data.get("remove", []),
+        )
 
     @extend_schema(responses=WORKBOOK)
     @action(detail=True)
@@ -124,11 +107,12 @@ class Studies(ReadOnlyModelViewSet[Study]):
         return downloads.example_zip(actor_of(request))
 
 
-class StudyRuns(RetrieveModelMixin, GenericViewSet[StudyRun]):
+class StudyRuns(Reports, RetrieveModelMixin, GenericViewSet[StudyRun]):
     """A run's progress, then its result or its error."""
 
     permission_classes = ANALYSTS
     serializer_class = StudyRunSerializer
+    downloads = downloads
     queryset = StudyRun.objects.none()
 
     def get_queryset(self) -> QuerySet[StudyRun]:
@@ -140,25 +124,7 @@ class StudyRuns(RetrieveModelMixin, GenericViewSet[StudyRun]):
         """The result's rows, unrounded."""
         return downloads.results_csv(self.get_object())
 
-    @extend_schema(responses={(200, "text/html"): OpenApiTypes.STR})
-    @action(detail=True)
-    def report(self, request: Request, pk: str) -> HttpResponseBase:
-        """The report as one HTML file."""
-        return downloads.report_html(self.get_object())
-
-    @extend_schema(responses=WORKBOOK)
-    @action(detail=True)
-    def workbook(self, request: Request, pk: str) -> HttpResponseBase:
-        """The report as a workbook."""
-        return downloads.report_workbook(self.get_object())
-
-    @extend_schema(
-        request=None,
-        responses={
-            200: StudyRunSummarySerializer,
-            409: OpenApiResponse(description="The run has ended already."),
-        },
-    )
+    @extend_schema(request=None, responses=cancelling(StudyRunSummarySerializer))
     @action(detail=True, methods=["post"])
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop the run. It will have no result."""
@@ -191,4 +157,6 @@ class RiskSets(APIView):
     @extend_schema(responses=RiskSetSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The built-in sets of relative risks, then those that your analyses saved."""
-        return Response(RiskSetSerializer(Shelf(actor_of(request)).risk_sets(), many=True).data)
+        return Response(
+            RiskSetSerializer(AnalysisFinder(actor_of(request)).risk_sets(), many=True).data
+        )

@@ -1,62 +1,59 @@
+"""The files that a study gives: its results, reports and inputs, and studies to start from."""
+
 import io
 import zipfile
 
-from django.db.models import Max
-from django.http import FileResponse, StreamingHttpResponse
+from django.http import HttpResponseBase
 
-from core.access import in_scope
 from core.errors import Conflict
 from core.models import DEFAULT_SOURCE, User
 from core.roles import Permission
 from core.tables.workbook_writer import XLSX
-from core.web.downloads import csv_download
+from core.web.downloads import csv_download, file_download
 from costing.engine.results import COLUMNS
 from costing.engine.study import Record, StudyInputs
 from costing.inputs.example import example_files
 from costing.inputs.workbooks import inputs_workbook, template_workbook
 from costing.models import Study, StudyRun
 from costing.report import coverage_text, html_report, workbook_report
+from mortality.counts.records import latest_year
 from mortality.tables.files import with_notes
-from va_field.models import Death, is_counted
 
 
-def results_csv(run: StudyRun) -> StreamingHttpResponse:
+def results_csv(run: StudyRun) -> HttpResponseBase:
     result = _result_of(run)
     rows = ([row.get(column) for column in COLUMNS] for row in result["rows"])
     notes = list(filter(None, (coverage_text(result), *result["warnings"])))
     return csv_download(_name(run, "csv"), *with_notes(COLUMNS, rows, notes))
 
 
-def report_html(run: StudyRun) -> FileResponse:
+def report_html(run: StudyRun) -> HttpResponseBase:
     page = html_report(StudyInputs.from_json(run.inputs), _result_of(run))
-    return attachment(page.encode(), _name(run, "html"), "text/html; charset=utf-8")
+    return file_download(_name(run, "html"), page.encode(), "text/html; charset=utf-8")
 
 
-def report_workbook(run: StudyRun) -> FileResponse:
+def report_workbook(run: StudyRun) -> HttpResponseBase:
     book = workbook_report(StudyInputs.from_json(run.inputs), _result_of(run))
-    return attachment(book, _name(run, "xlsx"), XLSX)
+    return file_download(_name(run, "xlsx"), book, XLSX)
 
 
-def study_inputs(study: Study) -> FileResponse:
+def study_inputs(study: Study) -> HttpResponseBase:
     book = inputs_workbook(StudyInputs.from_json(study.inputs))
-    return attachment(book, f"study-{study.pk}-inputs.xlsx", XLSX)
+    return file_download(f"study-{study.pk}-inputs.xlsx", book, XLSX)
 
 
-def template() -> FileResponse:
-    return attachment(template_workbook(), "study-template.xlsx", XLSX)
+def template() -> HttpResponseBase:
+    return file_download("study-template.xlsx", template_workbook(), XLSX)
 
 
-def example_zip(actor: User) -> FileResponse:
+def example_zip(actor: User) -> HttpResponseBase:
     """The example study, set to the latest year in which the actor's areas have deaths."""
-    deaths = Death.objects.filter(
-        in_scope(actor, Permission.RUN_STUDIES), is_counted(), source__name=DEFAULT_SOURCE
-    )
+    year = latest_year(actor, Permission.RUN_STUDIES, DEFAULT_SOURCE)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
-        for file in example_files(deaths.aggregate(latest=Max("year"))["latest"]):
+        for file in example_files(year):
             archive.writestr(file.name, file.data)
-    content.seek(0)
-    return FileResponse(content, as_attachment=True, filename="synthetic-study.zip")
+    return file_download("synthetic-study.zip", content.getvalue(), "application/zip")
 
 
 def _result_of(run: StudyRun) -> Record:
@@ -68,9 +65,3 @@ def _result_of(run: StudyRun) -> Record:
 
 def _name(run: StudyRun, suffix: str) -> str:
     return f"study-{run.study_id}-run-{run.pk}.{suffix}"
-
-
-def attachment(content: bytes, filename: str, content_type: str) -> FileResponse:
-    return FileResponse(
-        io.BytesIO(content), as_attachment=True, filename=filename, content_type=content_type
-    )

@@ -11,23 +11,14 @@ from costing.inputs.saved_analyses import SEPARATOR, references_in
 from costing.inputs.settings import PARSERS
 from costing.inputs.workbooks import SETTING_HELP, copy_name, own_tables, setting_texts
 from costing.models import Study, StudyRun
-from costing.studies.analysis_input import Shelf
+from costing.runs.pages import TablesField
+from costing.studies.analysis_input import AnalysisFinder
 from costing.studies.mortality_input import release_choices
 
 MAX_RUNS_OFFERED = 200
 MAIN_SETTINGS = ("name", "year", "mortality_source", "mortality_release", "relative_risks")
 TEXT_SETTINGS = {name: text for name, text in SETTING_HELP.items() if name != "analyses"}
 AS_IN_FILES = ("", "As the files say")
-
-
-class ManyFilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class ManyFilesField(forms.FileField):
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        clean_one = super().clean
-        return [clean_one(upload, initial) for upload in data or [None] * self.required]
 
 
 class AnalysesField(forms.MultipleChoiceField):
@@ -58,11 +49,9 @@ def _ticked(label: str, hint: str = "") -> forms.BooleanField:
 
 
 class StudyForm(forms.Form):
-    study_files = ManyFilesField(
+    study_files = TablesField(
         label="Study files",
         help_text="One workbook, or all of the study's CSV files together.",
-        widget=ManyFilesInput(attrs={"accept": ".csv,.tsv,.xlsx"}),
-        allow_empty_file=True,
     )
     mortality_source = forms.ChoiceField(
         required=False, choices=lambda: [AS_IN_FILES, *((name, name) for name in source_names())]
@@ -86,18 +75,16 @@ class StudyForm(forms.Form):
     def __init__(self, actor: User, *posted: Any) -> None:
         super().__init__(*posted)
         _offer(self.fields["mortality_release"], [AS_IN_FILES, *release_choices(actor)])
-        _offer(self.fields["relative_risks"], [AS_IN_FILES, *Shelf(actor).risk_choices()])
-        _offer(self.fields["analyses"], Shelf(actor).choices())
+        _offer(self.fields["relative_risks"], [AS_IN_FILES, *AnalysisFinder(actor).risk_choices()])
+        _offer(self.fields["analyses"], AnalysisFinder(actor).choices())
 
 
 class CopyForm(forms.Form):
     """Has a field for every setting, which the study's own reader then checks."""
 
-    study_files = ManyFilesField(
+    study_files = TablesField(
         label="Tables to add or replace",
         help_text="A workbook or CSV files. Each table takes the place of the one of its name.",
-        widget=ManyFilesInput(attrs={"accept": ".csv,.tsv,.xlsx"}),
-        allow_empty_file=True,
         required=False,
     )
     remove = forms.MultipleChoiceField(
@@ -110,17 +97,20 @@ class CopyForm(forms.Form):
     def __init__(self, actor: User, study: Study, *posted: Any) -> None:
         inputs = StudyInputs.from_json(study.inputs)
         initial = setting_texts(inputs.settings) | {"name": copy_name(study.name)}
-        attached, shelf = references_in(inputs.settings.analyses), Shelf(actor, study.limits)
+        attached, finder = (
+            references_in(inputs.settings.analyses),
+            AnalysisFinder(actor, study.limits),
+        )
         super().__init__(*posted, initial=initial | {"analyses": attached})  # type: ignore[misc]
         _offer(self.fields["remove"], [(name, name) for name in own_tables(inputs)])
-        offered = {name: name for name in attached} | dict(shelf.choices())
+        offered = {name: name for name in attached} | dict(finder.choices())
         _offer(self.fields["analyses"], list(offered.items()))
         sources = [(name, name) for name in source_names()]
         choices = {
             "mortality_source": sources,
             "life_expectancy_source": sources,
             "mortality_release": release_choices(actor),
-            "relative_risks": shelf.risk_choices(),
+            "relative_risks": finder.risk_choices(),
         }
         for name, help_text in TEXT_SETTINGS.items():
             field = self.fields[name] = forms.CharField(required=False, help_text=help_text)

@@ -1,15 +1,9 @@
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from core.accounts.api import JobSerializer
 from costing.inputs.saved_analyses import MAX_ANALYSES
 from costing.models import Study, StudyRun
-
-
-@extend_schema_field(OpenApiTypes.BINARY)
-class UploadField(serializers.FileField):
-    pass
+from costing.runs.api import UploadField
 
 
 class NewStudySerializer(serializers.Serializer[None]):
@@ -64,19 +58,6 @@ class StudyCopySerializer(serializers.Serializer[None]):
         text = serializers.CharField(allow_blank=True, allow_null=True)
         given = serializers.DictField(child=text).run_validation(settings)
         return {name: value or "" for name, value in given.items()}
-
-
-class StudyProblemSerializer(serializers.Serializer[object]):
-    table = serializers.CharField(allow_blank=True)
-    row = serializers.IntegerField(allow_null=True)
-    column = serializers.CharField(allow_blank=True)
-    cell = serializers.CharField(allow_blank=True)
-    message = serializers.CharField()
-
-
-class StudyProblemsSerializer(serializers.Serializer[object]):
-    files = serializers.ListField(child=serializers.CharField(), help_text="Each as a sentence.")
-    problems = StudyProblemSerializer(many=True)
 
 
 class NewerDeathsSerializer(serializers.Serializer[object]):

@@ -1,34 +1,33 @@
 """The two steps of a run. Each keeps what an earlier attempt stored."""
 
-from django.core.exceptions import PermissionDenied
-from django.db import transaction
-
-from core.access import require
-from core.audit import audit
 from core.errors import Refusal
-from core.jobs import still_wanted
-from core.models import User
+from core.jobs import job_step
+from core.models import Job, User
 from core.roles import Permission
 from core.version import VERSION
 from costing.engine.death_basis import DeathBasis
 from costing.engine.study import Record, StudyInputs
 from costing.engine.uncertainty import full_result
 from costing.models import Study, StudyRun
+from costing.runs.lifecycle import require_scope, store_once
 from costing.studies.mortality_input import gather
 from mortality.releases.archive import pack, unpack
 
 
-def require_study(actor: User | None, study: Study) -> None:
-    require(actor, Permission.RUN_STUDIES)
-    if not Study.objects.visible_to(actor).filter(pk=study.pk).exists():
-        raise PermissionDenied("This study covers areas outside yours. Ask its author to run it.")
+@job_step("Building the mortality table", name="costing.tasks.build_mortality_table")
+def build_mortality_table(job: Job) -> None:
+    store_mortality_table(actor=job.started_by, run=StudyRun.objects.get(job=job))
+
+
+@job_step("Working out the cost of smoking", name="costing.tasks.cost_mortality_table")
+def cost_mortality_table(job: Job) -> None:
+    store_result(actor=job.started_by, run=StudyRun.objects.get(job=job))
 
 
 def store_mortality_table(*, actor: User | None, run: StudyRun) -> None:
     """Freeze with the run all that it takes from the mortality app."""
     study = run.study
-    # Roles can change while a job waits, and a narrower one would silently drop deaths.
-    require_study(actor, study)
+    require_scope(actor, study)
     inputs = StudyInputs.from_json(study.inputs)
     if inputs.settings.life_expectancy_source and not _has_just(actor, study):
         raise Refusal(
@@ -37,14 +36,11 @@ def store_mortality_table(*, actor: User | None, run: StudyRun) -> None:
         )
     inputs, table, basis = gather(actor=actor, inputs=inputs, areas=study.limits)
     frozen = {
-        "inputs": inputs.as_json(),
         "mortality_table": table,
+        "inputs": inputs.as_json(),
         "frozen_basis": pack(basis.as_json()) if basis else None,
     }
-    with transaction.atomic():
-        unbuilt = StudyRun.objects.filter(pk=run.pk, mortality_table__isnull=True)
-        if still_wanted(run.job) and unbuilt.update(**frozen):
-            audit(actor, "study.deaths_taken", run, rows=len(table))
+    store_once(actor, run, "study.deaths_taken", frozen, rows=len(table))
 
 
 def compute(run: StudyRun) -> Record:
@@ -54,14 +50,10 @@ def compute(run: StudyRun) -> Record:
 
 
 def store_result(*, actor: User | None, run: StudyRun) -> None:
-    require_study(actor, run.study)
+    require_scope(actor, run.study)
     result = compute(run)
-    with transaction.atomic():
-        uncosted = StudyRun.objects.filter(pk=run.pk, result__isnull=True)
-        if still_wanted(run.job) and uncosted.update(
-            result=result, totals=result["totals"], version=VERSION
-        ):
-            audit(actor, "study.costed", run, version=VERSION)
+    costed = {"result": result, "totals": result["totals"], "version": VERSION}
+    store_once(actor, run, "study.costed", costed, version=VERSION)
 
 
 def _has_just(actor: User | None, study: Study) -> bool:

@@ -4,27 +4,17 @@ from typing import Any
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
-from django_htmx.http import HttpResponseClientRefresh
 
-from core.access import SignedInRequest, requires
-from core.errors import Conflict, Refusal
-from core.roles import Permission
+from core.access import SignedInRequest
+from core.errors import Conflict
 from core.web.pagination import page_of
 from costing import report
 from costing.models import Study, StudyRun
+from costing.runs.pages import analysts, files_of, posted, progress_of, starting_page
 from costing.studies import comparison, downloads
-from costing.studies.actions import (
-    cancel_run,
-    copy_study,
-    create_study,
-    files_of,
-    problems_in,
-    start_run,
-)
+from costing.studies.actions import cancel_run, copy_study, create_study, start_run
 from costing.studies.forms import CompareForm, CopyForm, StudyForm
 from costing.studies.newer_deaths import newer_deaths
-
-analysts = requires(Permission.RUN_STUDIES)
 
 
 def _run_of(request: SignedInRequest, pk: int, *deferred: str) -> StudyRun:
@@ -36,10 +26,6 @@ def _study_of(request: SignedInRequest, pk: int) -> Study:
     return get_object_or_404(Study.objects.visible_to(request.user), pk=pk)
 
 
-def posted(request: SignedInRequest) -> tuple[Any, ...]:
-    return (request.POST, request.FILES) if request.method == "POST" else ()
-
-
 @analysts
 def studies(request: SignedInRequest) -> HttpResponse:
     page = page_of(request, Study.objects.visible_to(request.user).with_runs())
@@ -48,38 +34,29 @@ def studies(request: SignedInRequest) -> HttpResponse:
 
 @analysts
 def new_study(request: SignedInRequest) -> HttpResponse:
+    def start(choices: dict[str, Any]) -> StudyRun:
+        files = files_of(choices.pop("study_files"))
+        return create_study(actor=request.user, files=files, **choices)
+
     form = StudyForm(request.user, *posted(request))
-    problems = []
-    if form.is_valid():
-        choices = dict(form.cleaned_data)
-        try:
-            files = files_of(choices.pop("study_files"))
-            run = create_study(actor=request.user, files=files, **choices)
-            return redirect("costing:run", run.pk)
-        except Refusal as refusal:
-            problems = problems_in(refusal)
-    return render(request, "costing/studies/new_study.html", {"form": form, "problems": problems})
+    return starting_page(request, "costing/studies/new_study.html", form, start)
 
 
 @analysts
 def copy(request: SignedInRequest, pk: int) -> HttpResponse:
     study = _study_of(request, pk)
     form = CopyForm(request.user, study, *posted(request))
-    problems = []
-    if form.is_valid():
-        try:
-            run = copy_study(
-                actor=request.user,
-                study=study,
-                settings=form.changed_settings(),
-                files=files_of(form.cleaned_data["study_files"]),
-                remove=form.cleaned_data["remove"],
-            )
-            return redirect("costing:run", run.pk)
-        except Refusal as refusal:
-            problems = problems_in(refusal)
-    context = {"study": study, "form": form, "problems": problems}
-    return render(request, "costing/studies/copy.html", context)
+
+    def start(given: dict[str, Any]) -> StudyRun:
+        return copy_study(
+            actor=request.user,
+            study=study,
+            settings=form.changed_settings(),
+            files=files_of(given["study_files"]),
+            remove=given["remove"],
+        )
+
+    return starting_page(request, "costing/studies/copy.html", form, start, study=study)
 
 
 @analysts
@@ -145,10 +122,7 @@ def newer(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @analysts
 def progress(request: SignedInRequest, pk: int) -> HttpResponse:
-    run = _run_of(request, pk, "inputs", "result")
-    if run.job.finished:
-        return HttpResponseClientRefresh()
-    return render(request, "costing/studies/progress.html", {"job": run.job, "url": request.path})
+    return progress_of(request, _run_of(request, pk, "inputs", "result"))
 
 
 @analysts

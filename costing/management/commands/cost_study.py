@@ -11,7 +11,7 @@ from costing.engine.study import Record, StudyInputs
 from costing.engine.uncertainty import full_result
 from costing.inputs.study_files import read_study
 from costing.report.pages import check_report_path, is_workbook, write_file
-from costing.studies.analysis_input import Shelf
+from costing.studies.analysis_input import AnalysisFinder
 from costing.studies.mortality_input import gather
 
 
@@ -27,7 +27,7 @@ class Command(BaseCommand):
     def run(self, **options: Any) -> Result:
         if path := options["report"]:
             check_report_path(path, options["study"])
-        given = read_study(options["study"], find_analysis=Shelf(None).find)
+        given = read_study(options["study"], find_analysis=AnalysisFinder(None).find)
         inputs, table, basis = gather(actor=None, inputs=given)
         result = full_result(inputs, table, basis=basis)
         if path:

@@ -9,7 +9,7 @@ from core.commands import Result, text_table
 from core.errors import Refusal
 from core.tables import read_table
 from costing.analyses.actions import saved_analysis
-from costing.analyses.documents import Report
+from costing.analyses.downloads import Report
 from costing.analyses.own_deaths import deaths_with_habits
 from costing.engine.study import Record, StudyRefusal
 from costing.methods.files import csv_files, read_inputs

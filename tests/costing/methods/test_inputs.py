@@ -5,7 +5,7 @@ import json
 import pytest
 
 from core.tables import NamedBytes
-from costing.analyses.documents import Report
+from costing.analyses.downloads import Report
 from costing.engine.study import StudyRefusal
 from costing.methods import MODULES, find_method
 from costing.methods.files import csv_files, read_inputs, template_workbook

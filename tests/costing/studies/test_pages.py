@@ -5,9 +5,9 @@ import zipfile
 import pytest
 
 from core.tables import NamedBytes
+from costing.figures import figure
 from costing.models import StudyRun
 from costing.studies.actions import create_study
-from costing.templatetags.figures import figure
 from tests.costing.builders import files
 from tests.factories import make_area, make_report, make_user
 

@@ -1,25 +1,22 @@
-"""An analysis's report: one HTML file, or a workbook with unrounded figures."""
+"""The files that an analysis gives: its reports, tables and inputs, and a method's template."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
-from django.http import FileResponse, Http404, StreamingHttpResponse
+from django.http import Http404, HttpResponseBase
 from django.template.loader import render_to_string
 
 from core.errors import Conflict
 from core.tables.workbook_writer import XLSX, Heading, Worksheet, workbook_bytes
 from core.version import VERSION
-from core.web.downloads import csv_download
+from core.web.downloads import csv_download, file_download
 from costing.methods import MODULES, find_method
 from costing.methods.files import input_sheets, settings_of, template_workbook
 from costing.methods.method import Inputs, Method, Outcome
 from costing.methods.outcomes import inputs_from_json, outcome_context, outcome_from_json, tables_of
 from costing.models import Analysis
 from costing.report.pages import report_styles
-from costing.report.workbook import sheet_of
-from costing.studies.downloads import attachment
-
-MAX_SHEET_NAME = 31
+from costing.report.workbook import MAX_SHEET_NAME, sheet_of
 
 
 @dataclass(frozen=True)
@@ -78,25 +75,25 @@ def method_or_404(name: str) -> Method:
     return find_method(name)
 
 
-def template(method: Method) -> FileResponse:
-    return attachment(template_workbook(method), f"{method.name}-template.xlsx", XLSX)
+def template(method: Method) -> HttpResponseBase:
+    return file_download(f"{method.name}-template.xlsx", template_workbook(method), XLSX)
 
 
-def inputs(analysis: Analysis) -> FileResponse:
+def inputs(analysis: Analysis) -> HttpResponseBase:
     sheets = input_sheets(find_method(analysis.method), inputs_from_json(analysis.inputs))
-    return attachment(workbook_bytes(sheets), f"analysis-{analysis.pk}-inputs.xlsx", XLSX)
+    return file_download(f"analysis-{analysis.pk}-inputs.xlsx", workbook_bytes(sheets), XLSX)
 
 
-def report_html(analysis: Analysis) -> FileResponse:
+def report_html(analysis: Analysis) -> HttpResponseBase:
     name = f"analysis-{analysis.pk}.html"
-    return attachment(Report.of(analysis).html(), name, "text/html; charset=utf-8")
+    return file_download(name, Report.of(analysis).html(), "text/html; charset=utf-8")
 
 
-def report_workbook(analysis: Analysis) -> FileResponse:
-    return attachment(Report.of(analysis).workbook(), f"analysis-{analysis.pk}.xlsx", XLSX)
+def report_workbook(analysis: Analysis) -> HttpResponseBase:
+    return file_download(f"analysis-{analysis.pk}.xlsx", Report.of(analysis).workbook(), XLSX)
 
 
-def table_csv(analysis: Analysis, name: str) -> StreamingHttpResponse:
+def table_csv(analysis: Analysis, name: str) -> HttpResponseBase:
     outputs = {output.name: output for output in Report.of(analysis).outcome.outputs}
     if not (output := outputs.get(name)):
         raise Http404
