@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from costing.engine.study import Record
+from costing.inputs.declarations import Inputs
 from costing.methods.burden import area_rates, doll_peto
 from costing.methods.burden.attribution import RISKS
-from costing.methods.method import Inputs, records
+from costing.methods.method import records
 
 AGES = ("35-49", "50-64", "65+")
 SEGI = np.array([180_000, 130_000, 70_000])

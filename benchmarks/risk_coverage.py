@@ -5,7 +5,7 @@ from math import exp, log
 from random import Random
 from statistics import fmean
 
-from costing.methods.method import Inputs
+from costing.inputs.declarations import Inputs
 from costing.methods.risks import METHOD, inputs
 from costing.methods.risks.inputs import TRUE_EVER, TRUE_RISKS, people
 

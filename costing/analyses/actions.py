@@ -15,8 +15,8 @@ from core.tables import NamedBytes
 from costing.analyses.own_deaths import needs_own_deaths, with_origin
 from costing.analyses.steps import run_method, take_deaths
 from costing.inputs.columns import short_text
+from costing.inputs.reader import read_inputs
 from costing.methods import find_method
-from costing.methods.files import read_inputs
 from costing.methods.method import Method
 from costing.methods.outcomes import inputs_json
 from costing.models import Analysis

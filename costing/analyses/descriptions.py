@@ -2,8 +2,8 @@
 
 from costing.analyses.own_deaths import can_supply
 from costing.engine.study import Record
+from costing.inputs.writer import as_typed
 from costing.methods import MODULES, find_method
-from costing.methods.files import as_typed
 from costing.methods.method import Method
 
 

@@ -10,9 +10,10 @@ from core.errors import Conflict
 from core.tables.workbook_writer import XLSX, Heading, Worksheet, workbook_bytes
 from core.version import VERSION
 from core.web.downloads import csv_download, file_download
+from costing.inputs.declarations import Inputs
+from costing.inputs.writer import input_sheets, settings_of
 from costing.methods import MODULES, find_method
-from costing.methods.files import input_sheets, settings_of, template_workbook
-from costing.methods.method import Inputs, Method, Outcome
+from costing.methods.method import Method, Outcome
 from costing.methods.outcomes import inputs_from_json, outcome_context, outcome_from_json, tables_of
 from costing.models import Analysis
 from costing.report.pages import report_styles
@@ -64,7 +65,7 @@ class Report:
 
 def what_was_given(method: Method, inputs: Inputs) -> list[tuple[str, str]]:
     return [
-        *((name, text) for name, text in settings_of(method, inputs) if text),
+        *((name, text) for name, text in settings_of(method, inputs).items() if text),
         *((f"Rows of {name}", f"{len(rows):,}") for name, rows in sorted(inputs.tables.items())),
     ]
 
@@ -76,7 +77,7 @@ def method_or_404(name: str) -> Method:
 
 
 def template(method: Method) -> HttpResponseBase:
-    return file_download(f"{method.name}-template.xlsx", template_workbook(method), XLSX)
+    return file_download(f"{method.name}-template.xlsx", method.template(), XLSX)
 
 
 def inputs(analysis: Analysis) -> HttpResponseBase:

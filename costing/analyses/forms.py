@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from costing.inputs.columns import MAX_TEXT_LENGTH
-from costing.methods.files import as_typed
+from costing.inputs.writer import as_typed
 from costing.methods.method import Method
 from costing.runs.pages import TablesField
 

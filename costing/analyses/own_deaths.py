@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from core.models import Area, User
 from costing.engine.study import Record
-from costing.methods.method import Inputs
+from costing.inputs.declarations import Inputs
 from mortality.counts.records import deaths_by_habits
 from mortality.exports.records import coarse_age
 

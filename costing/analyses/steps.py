@@ -7,8 +7,9 @@ from core.models import Job, User
 from core.version import VERSION
 from costing.analyses.own_deaths import take_own_deaths, with_own_deaths
 from costing.engine.study import Record
+from costing.inputs.declarations import Inputs
 from costing.methods import find_method
-from costing.methods.method import Inputs, Outcome
+from costing.methods.method import Outcome
 from costing.methods.outcomes import inputs_from_json, outcome_json
 from costing.models import Analysis
 from costing.runs.lifecycle import require_scope, store_once

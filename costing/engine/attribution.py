@@ -16,6 +16,7 @@ from costing.engine.exposures import (
     exposures_in,
 )
 from costing.engine.fractions import NOT_GIVEN, Fraction, attributable_fraction
+from costing.engine.problems import fault_in
 from costing.engine.risks import BROAD, DETAILED, Risk, RiskTable
 from costing.engine.strata import Reason, TooWide
 from costing.engine.study import Record, StudyInputs
@@ -76,8 +77,11 @@ def attribute(
         )
         if FRACTIONS in study.tables and name != MORTALITY:
             component.problems.append(
-                f"{FRACTIONS}: a fraction serves only the costs of its component and service "
-                f"whose icd10 is {ALL_CAUSES.text}, for all causes. Some {name} costs have none."
+                fault_in(
+                    FRACTIONS,
+                    f"a fraction serves only the costs of its component and service whose "
+                    f"icd10 is {ALL_CAUSES.text}, for all causes. Some {name} costs have none.",
+                )
             )
         return component
     by_ratio = name == MORTALITY and IMPACT_RATIOS in study.tables

@@ -31,9 +31,10 @@ from costing.engine.death_basis import DeathBasis, share_out, source_cells
 from costing.engine.derived import derive
 from costing.engine.lines import other_lines
 from costing.engine.plausibility import doubts
+from costing.engine.problems import fault_in, refuse
 from costing.engine.results import context_of, lines_of, rows_of, totals_of
 from costing.engine.strata import Reason, Stratum
-from costing.engine.study import Record, StudyInputs, StudyRefusal
+from costing.engine.study import Record, StudyInputs
 
 COMPONENT_OF = {
     "deaths": MORTALITY,
@@ -153,8 +154,7 @@ def _attribute(
         problems += sorted(component.problems) or _nothing_matched(component)
     others = other_lines(study, components)
     problems += [problem for component in others for problem in sorted(component.problems)]
-    if problems:
-        raise StudyRefusal(problems)
+    refuse(problems)
     return components + others, sample
 
 
@@ -175,8 +175,11 @@ def _from_source(study: StudyInputs, table: list[Record]) -> tuple[Component, Le
         return attribute(study, MORTALITY, cells, ledger), None
     component = attribute(study, MORTALITY, share_out(study, cells, ledger))
     component.problems += [
-        f"all_cause_deaths: the source has no coded death for {cell.stratum}, so these deaths "
-        "cannot be shared out. Merge the band with its neighbour, or leave it out."
+        fault_in(
+            "all_cause_deaths",
+            f"the source has no coded death for {cell.stratum}, so these deaths "
+            "cannot be shared out. Merge the band with its neighbour, or leave it out.",
+        )
         for cell in component.ledger.left_out[Reason.NOT_CODED]
     ]
     return component, ledger

@@ -19,8 +19,9 @@ from core.errors import Refusal, quoted
 from core.sexes import UNKNOWN_SEX
 from costing.engine.cells import Cell, Ledger, cell_of, total_of
 from costing.engine.derived import derive
+from costing.engine.problems import fault_in, refuse
 from costing.engine.strata import AREA_TYPES, Reason, Stratum
-from costing.engine.study import NO, NONE, YES, Record, StudyInputs, StudyRefusal
+from costing.engine.study import NO, NONE, YES, Record, StudyInputs
 from mortality.tabulation.area_tree import AreaTree, Place
 from mortality.tabulation.causes import CATEGORIES
 from mortality.tabulation.inputs import TableInputs
@@ -201,8 +202,7 @@ def for_source(study: StudyInputs, *, weighted: bool) -> TableSettings:
 
 def for_release(study: StudyInputs, shown: TableSettings) -> TableSettings:
     """The release's settings, with any correction that it lacks and the study asks for."""
-    if problems := list(_said_again(study, shown)):
-        raise StudyRefusal(problems)
+    refuse(_said_again(study, shown))
     settings = study.settings
     return replace(
         shown,
@@ -232,21 +232,33 @@ def _said_again(study: StudyInputs, shown: TableSettings) -> Iterator[str]:
     ):  # fmt: skip
         if made and said:
             yield (
-                f"settings: the release already {what}, and a study takes its corrections as they "
-                f"are. Remove the setting {setting}, or take the deaths from the source."
+                fault_in(
+                    "settings",
+                    f"the release already {what}, and a study takes its corrections as they "
+                    f"are. Remove the setting {setting}, or take the deaths from the source.",
+                )
             )
     if TOTALS in study.tables and shown.national:
         yield (
-            f"{TOTALS}: the release is already scaled to national deaths. Remove this table, or "
-            "choose a release of the sample."
+            fault_in(
+                TOTALS,
+                "the release is already scaled to national deaths. Remove this table, or "
+                "choose a release of the sample.",
+            )
         )
     if shown.sex and any(row["sex"] != shown.sex for row in study.tables.get(TOTALS, [])):
         yield (
-            f"{TOTALS}: the release holds {shown.sex} deaths only. Remove the other sex's rows, or "
-            "choose a release of both."
+            fault_in(
+                TOTALS,
+                f"the release holds {shown.sex} deaths only. Remove the other sex's rows, or "
+                "choose a release of both.",
+            )
         )
     if TOTALS in study.tables and shown.cause:
         yield (
-            f"{TOTALS}: the release holds one cause, so it cannot share these out. Choose a "
-            "release of all causes."
+            fault_in(
+                TOTALS,
+                "the release holds one cause, so it cannot share these out. Choose a "
+                "release of all causes.",
+            )
         )

@@ -14,6 +14,7 @@ from core.errors import Refusal, quoted
 from core.icd10.ranges import parse_ranges
 from costing.engine.cells import Cell
 from costing.engine.fractions import NOT_GIVEN, SMOKERS, BySmoking, Fraction
+from costing.engine.problems import fault_in
 from costing.engine.strata import Stratum, StratumTable
 from costing.engine.study import Record, StudyInputs
 
@@ -110,7 +111,7 @@ class GivenFractions:
         for table in tables:
             if any(own.age.overlaps(stratum.age) for own, _ in table.rows):
                 raise _of_analysis(table, stratum) or Refusal(
-                    f"{FRACTIONS}: no row covers {stratum}. Add one, or remove those costs."
+                    fault_in(FRACTIONS, f"no row covers {stratum}. Add one, or remove those costs.")
                 )
         return None
 

@@ -13,6 +13,7 @@ from costing.engine.attribution import Component, Valuer, fill, placed, risks_fo
 from costing.engine.cells import MORTALITY, Cell, Ledger
 from costing.engine.exposures import Exposure, exposures_in
 from costing.engine.fractions import NOT_GIVEN, BySmoking, Fraction
+from costing.engine.problems import fault_in
 from costing.engine.risks import DETAILED, Risk, RiskTable
 from costing.engine.strata import Reason, Stratum, StratumTable, TooWide
 from costing.engine.study import Record, StudyInputs
@@ -120,8 +121,11 @@ def _fires(study: StudyInputs, earlier: list[Component]) -> Component:
     for row in filter(lambda row: row["deaths"], study.tables["fire_deaths"]):
         cell = placed(Cell(Stratum.of(row), FIRES, row["deaths"]), study.settings.area_type)
         component.problems += [
-            f"fire_deaths: the risk for {each.risk.cause} covers fires ({FIRES.text}) already. "
-            "Narrow its codes, or remove this table."
+            fault_in(
+                "fire_deaths",
+                f"the risk for {each.risk.cause} covers fires ({FIRES.text}) already. "
+                "Narrow its codes, or remove this table.",
+            )
             for each in counted
             if each.cell.stratum.overlaps(cell.stratum)
         ]

@@ -12,7 +12,7 @@ from costing.engine.cells import COMPONENTS, HEALTHCARE, MORBIDITY, MORTALITY, C
 from costing.engine.percentages import fraction_doubts
 from costing.engine.strata import Reason, Stratum, people_in
 from costing.engine.study import Record, StudyInputs
-from costing.inputs.example import template_warnings
+from costing.engine.synthetic import template_warnings
 from mortality.statistics.plausibility import (
     IN_THOUSANDS,
     decimals,

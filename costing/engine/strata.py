@@ -8,6 +8,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from core.ages import Age, parse_age
 from core.errors import Refusal
+from costing.engine.problems import fault_in
 
 
 class Reason(StrEnum):
@@ -105,16 +106,21 @@ class StratumTable(Generic[Value]):
                 return rows[0][1]
             if len(rows) > 1:
                 raise TooWide(
-                    f"{self.name}: {stratum} straddles several rows. Use the same age bands.",
+                    fault_in(
+                        self.name, f"{stratum} straddles several rows. Use the same age bands."
+                    ),
                     Reason.STRADDLES,
                 )
         if not stratum.area_type and any(own.area_type for own, _ in near):
             raise TooWide(
-                f"{self.name}: the rows for {stratum} are urban or rural, and this cell is "
-                "neither. Give it an area_type, or add a row without one.",
+                fault_in(
+                    self.name,
+                    f"the rows for {stratum} are urban or rural, and this cell is "
+                    "neither. Give it an area_type, or add a row without one.",
+                ),
                 Reason.UNKNOWN_AREA_TYPE,
             )
-        raise Refusal(f"{self.name}: no row covers {stratum}. Add one.")
+        raise Refusal(fault_in(self.name, f"no row covers {stratum}. Add one."))
 
 
 def people_in(population: StratumTable[float], stratum: Stratum) -> float:
@@ -124,8 +130,11 @@ def people_in(population: StratumTable[float], stratum: Stratum) -> float:
         ages = [own.age for own, _ in inside if own.area_type in ("", area_type)]
         if not _covers(ages, stratum.age):
             raise Refusal(
-                f"population: no rows add up to exactly {stratum}. "
-                "Give that band, or narrower ones that fill it."
+                fault_in(
+                    "population",
+                    f"no rows add up to exactly {stratum}. "
+                    "Give that band, or narrower ones that fill it.",
+                )
             )
     return fsum(people for _, people in inside)
 

@@ -8,6 +8,7 @@ from costing.engine.attribution import levels_of
 from costing.engine.cells import COMPONENTS
 from costing.engine.costs import COMPONENT_OF
 from costing.engine.exposures import FRACTIONS
+from costing.engine.problems import fault_in
 from costing.engine.risk_sets import RISK_SETS
 from costing.engine.study import Record
 from costing.inputs.saved_analyses import RISK_SETTINGS
@@ -53,8 +54,11 @@ def settle_completeness(values: dict[str, Any]) -> Iterator[str]:
         values["completeness_factor"] = float(f"{1 / share:.14g}")
     elif share != 1 and factor and not isclose(share * factor, 1, rel_tol=0.001):
         yield (
-            f"settings: a completeness of {share:g} is a completeness_factor of {1 / share:g}, "
-            f"not {factor:g}. Keep one of the two."
+            fault_in(
+                "settings",
+                f"a completeness of {share:g} is a completeness_factor of {1 / share:g}, "
+                f"not {factor:g}. Keep one of the two.",
+            )
         )
 
 
@@ -90,7 +94,7 @@ def copy_in_sets(
     if rows:
         tables["relative_risks"] = rows
     if rows and (level := values.get("risk_level")) and level not in levels_of(rows):
-        yield f"settings: the risks have no {level} level. Remove risk_level."
+        yield fault_in("settings", f"the risks have no {level} level. Remove risk_level.")
     _copy_in_line_sets(tables, notes)
 
 
@@ -125,7 +129,7 @@ def conflicts(tables: set[str], values: dict[str, Any]) -> Iterator[str]:
 
 def _conflicts_over_deaths(tables: set[str], values: dict[str, Any]) -> Iterator[str]:
     if values.get("valuation") == "vsl" and "vsl" not in values:
-        yield "settings: the valuation vsl needs the setting vsl. Add it."
+        yield fault_in("settings", "the valuation vsl needs the setting vsl. Add it.")
     if "life_expectancy" in tables and values.get("life_expectancy_source"):
         yield "The study has both life_expectancy and life_expectancy_source. Keep one."
     if tables >= OWN_DEATHS:

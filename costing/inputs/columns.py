@@ -1,7 +1,8 @@
-"""The tables of a study, their columns, and the rules that hold within one row."""
+"""The tables of a study: their columns, and the rules that hold within and between their rows."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from core.ages import parse_age
 from core.errors import Refusal, quoted
@@ -10,9 +11,11 @@ from core.sexes import UNKNOWN_SEX, parse_sex
 from core.tables import Column, cells
 from costing.engine.cells import COMPONENTS, HEALTHCARE, MORBIDITY
 from costing.engine.fractions import SMOKERS
-from costing.engine.risks import LEVELS
+from costing.engine.risks import LEVELS, overlapping_rows
 from costing.engine.strata import AREA_TYPES
 from costing.engine.study import Record
+from costing.inputs.declarations import Input, RowFault
+from costing.inputs.glossary import TABLE_HELP
 
 MAX_TEXT_LENGTH = 200
 # Three percentages, each rounded to one decimal, can disagree by this much.
@@ -22,6 +25,10 @@ CEILINGS = {"years": 130, "days_per_worker": 366, "current": 1000, "former": 100
 CEILING = 1e18
 # Smokers who cost less than they would have give a fraction under 0.
 LOWEST_FRACTION_PCT = -1000
+MAX_AGE_BANDS = 200
+# A survey's people may be alike. The other two are checked for repeats when they are derived.
+MAY_REPEAT = {"survey", "risk_ratios", "price_index"}
+ALTERNATIVE_TO = {"current_pct": "ever_pct", "current": "ever", "expenditure": "use_per_person"}
 
 
 def short_text(text: str) -> str:
@@ -107,7 +114,6 @@ _SPENDING = [
     _PRICE_YEAR,
 ]
 
-SETTINGS = [Column("setting"), Column("value", blank="")]
 TABLES = {
     "prevalence": _PREVALENCE,
     "relative_risks": _RISKS,
@@ -174,7 +180,6 @@ TABLES = {
     ],
     "price_index": [Column("year", parse_year), *_amounts("index")],
 }
-ALTERNATIVE_TO = {"current_pct": "ever_pct", "current": "ever", "expenditure": "use_per_person"}
 
 
 def check_row(table: str, row: Record) -> None:
@@ -253,6 +258,15 @@ def _check_healthcare(row: Record) -> None:
         )
 
 
+def _overlaps(table: str, rows: dict[int, Record]) -> Iterator[RowFault]:
+    if len({row.get("age") for row in rows.values()}) > MAX_AGE_BANDS:
+        raise Refusal(f"There are over {MAX_AGE_BANDS} age bands. Group them.")
+    for number, earlier in () if table in MAY_REPEAT else overlapping_rows(table, rows):
+        column = "age" if rows[number].get("icd10") == rows[earlier].get("icd10") else "icd10"
+        message = f"This row repeats or overlaps row {earlier}. Merge them, or narrow one."
+        yield number, column, message
+
+
 _RULES = {
     "prevalence": _check_prevalence,
     "relative_risks": _check_risk,
@@ -263,3 +277,15 @@ _RULES = {
     "smokeless_risks": _check_risk,
     "second_hand": _check_second_hand,
 }
+INPUTS = [
+    Input(
+        name,
+        columns,
+        TABLE_HELP[name],
+        required=False,
+        check=partial(check_row, name),
+        across=partial(_overlaps, name),
+        alternatives=ALTERNATIVE_TO,
+    )
+    for name, columns in TABLES.items()
+]

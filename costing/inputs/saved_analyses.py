@@ -7,6 +7,7 @@ from typing import Any
 from core.errors import Refusal, quoted
 from costing.engine.cells import COMPONENTS
 from costing.engine.exposures import FRACTIONS, ORIGIN
+from costing.engine.problems import fault_in
 from costing.engine.risk_sets import RISK_SETS
 from costing.engine.risks import overlapping_rows
 from costing.engine.study import Record
@@ -14,7 +15,6 @@ from costing.inputs.columns import TABLES, check_row
 
 RISKS = "relative_risks"
 RISK_SETTINGS = (RISKS, *(f"{component}_risks" for component in COMPONENTS))
-CITED = ": the analysis “"
 SEPARATOR = ";"
 MAX_ANALYSES = 10
 
@@ -94,17 +94,20 @@ class Intake:
                 except Refusal as refusal:
                     self.values[setting] = None
                     yield (
-                        f"settings: {quoted(name)} is not a built-in set ({', '.join(RISK_SETS)})"
-                        f" or a saved one. {refusal.message}"
+                        fault_in(
+                            "settings",
+                            f"{quoted(name)} is not a built-in set ({', '.join(RISK_SETS)})"
+                            f" or a saved one. {refusal.message}",
+                        )
                     )
         own, names = set(self.tables), references_in(self.values.get("analyses") or "")
         if len(names) > MAX_ANALYSES:
-            yield f"settings: a study may name {MAX_ANALYSES} analyses. Remove some."
+            yield fault_in("settings", f"a study may name {MAX_ANALYSES} analyses. Remove some.")
         for name in names[:MAX_ANALYSES]:
             try:
                 self._attach(self.find(name), own)
             except Refusal as refusal:
-                yield f"settings: {refusal.message}"
+                yield fault_in("settings", refusal.message)
         self.values["analyses"] = f"{SEPARATOR} ".join(self.attached)
 
     def _take_risks(self, setting: str, analysis: SavedAnalysis) -> None:
@@ -141,7 +144,7 @@ class Intake:
         self._cite("Fractions", analysis)
 
     def _cite(self, what: str, analysis: SavedAnalysis) -> None:
-        self.notes.append(f"{what}{CITED}{analysis.reference}”. {analysis.citation}")
+        self.notes.append(f"{what}: the analysis “{analysis.reference}”. {analysis.citation}")
         origin = f"From “{analysis.reference}”: "
         self.warnings += [origin + warning for warning in analysis.outcome["warnings"]]
         # An attached analysis lists its assumptions in its own section.

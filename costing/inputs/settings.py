@@ -1,4 +1,4 @@
-"""Reading a study's `settings` table."""
+"""A study's settings, and the reading of any `settings` table."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -11,6 +11,8 @@ from costing.engine.risks import LEVELS
 from costing.engine.strata import AREA_TYPES
 from costing.engine.study import NO, NONE, YES
 from costing.inputs.columns import CEILING, one_of, parse_year, short_text
+from costing.inputs.declarations import Setting
+from costing.inputs.glossary import SETTING_HELP
 from costing.inputs.saved_analyses import SEPARATOR, references_in
 from mortality.tabulation.settings import MIN_COMPLETENESS, PRORATABLE
 
@@ -119,6 +121,12 @@ PARSERS: Parsers = {
     "seed": whole(0, 2**32 - 1),
     "analyses": lambda text: f"{SEPARATOR} ".join(references_in(text)),
 }
+SETTINGS = [
+    Setting(name, parse, help, example=example)
+    for name, parse in PARSERS.items()
+    # One with no help is still read, but no longer offered.
+    for help, example in [SETTING_HELP.get(name, ("", ""))]
+]
 
 
 def read_settings(table: Table, parsers: Parsers) -> dict[str, Any]:

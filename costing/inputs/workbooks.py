@@ -1,21 +1,20 @@
 """Studies as workbooks: the template, a stored study's inputs, and a copy with changes."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from core.errors import Refusal, listed, quoted
 from core.tables import NamedBytes, read_tables
-from core.tables.workbook_writer import Heading, Worksheet, workbook_bytes
+from core.tables.workbook_writer import workbook_bytes
 from costing.engine.cells import COMPONENTS
 from costing.engine.exposures import ORIGIN
 from costing.engine.study import Record, Settings, StudyInputs
-from costing.inputs import glossary
+from costing.engine.synthetic import TEMPLATE_SHEETS, template_rows
 from costing.inputs.columns import MAX_TEXT_LENGTH, TABLES, short_text
-from costing.inputs.example import TEMPLATE_SHEETS, template_rows
+from costing.inputs.glossary import COLUMN_HELP
 from costing.inputs.saved_analyses import Finder, find_none
-from costing.inputs.study_files import read_study
-
-SETTING_HELP = {name: text for name, (text, _) in glossary.SETTING_HELP.items()}
+from costing.inputs.study_files import STUDY, read_study
+from costing.inputs.writer import help_sheet, settings_sheet, table_sheets
 
 _EXAMPLE_SETTINGS = ("year", "currency", "relative_risks", "completeness")
 # Choosing one of these sets aside the table that it replaces.
@@ -23,18 +22,18 @@ _CHOICES = ("mortality_source", "mortality_release", "relative_risks")
 
 
 def template_workbook() -> bytes:
-    settings = {
-        name: str(example) if name in _EXAMPLE_SETTINGS else ""
-        for name, (_, example) in glossary.SETTING_HELP.items()
-    }
+    examples = {each.name: each.example for each in STUDY.settings if each.help}
+    settings = {name: str(examples[name]) if name in _EXAMPLE_SETTINGS else "" for name in examples}
     settings["name"] = "The cost of smoking (synthetic example)"
     tables = {name: template_rows(name) for name in [*TEMPLATE_SHEETS, *TABLES]}
-    return workbook_bytes([_help_sheet(), _settings_sheet(settings), *_table_sheets(tables)])
+    title = "Every figure here is synthetic: replace it or delete it."
+    guide = help_sheet(STUDY, title, {}, COLUMN_HELP)
+    return workbook_bytes([guide, settings_sheet(settings), *table_sheets(STUDY, tables)])
 
 
 def inputs_workbook(inputs: StudyInputs) -> bytes:
-    settings = _settings_sheet(setting_texts(inputs.settings))
-    return workbook_bytes([settings, *_table_sheets(own_tables(inputs))])
+    settings = settings_sheet(setting_texts(inputs.settings))
+    return workbook_bytes([settings, *table_sheets(STUDY, own_tables(inputs))])
 
 
 def changed_inputs(
@@ -52,9 +51,9 @@ def changed_inputs(
             field="remove",
         )
     kept = {name: rows for name, rows in tables.items() if name not in {*uploaded, *remove}}
-    sheets = list(_table_sheets(kept))
+    sheets = list(table_sheets(STUDY, kept))
     if "settings" not in uploaded:
-        sheets.append(_settings_sheet(_settings_after(inputs.settings, changes)))
+        sheets.append(settings_sheet(_settings_after(inputs.settings, changes)))
     elif others := set(changes) - {"name"}:
         raise Refusal(f"The upload has its own settings. Change {listed(sorted(others))} there.")
     carried = [NamedBytes("the original.xlsx", workbook_bytes(sheets))] if sheets else []
@@ -105,43 +104,8 @@ def own_tables(inputs: StudyInputs) -> dict[str, list[Record]]:
     tables["relative_risks"] = [
         row for row in tables.get("relative_risks", []) if row.get("component", "") not in built_in
     ]
-    if any(note.startswith("Relative risks for smokeless_prevalence") for note in inputs.notes):
-        del tables["smokeless_risks"]
-    return {name: tables[name] for name in TABLES if tables.get(name)}
-
-
-def _help_sheet() -> Worksheet:
-    def rows() -> Iterator[Sequence[object]]:
-        for name, (text, example) in glossary.SETTING_HELP.items():
-            yield "settings", name, "", text, example
-        for table, columns in TABLES.items():
-            yield table, "", "", glossary.TABLE_HELP[table], ""
-            for column in columns:
-                needed = "yes" if column.required else ""
-                yield table, column.name, needed, *glossary.COLUMN_HELP[column.name]
-
-    headings = [
-        Heading("Sheet", width=22),
-        Heading("Column or setting", width=24),
-        Heading("Required", width=10),
-        Heading("Meaning", width=70, wrap=True),
-        Heading("Example", width=20),
+    # A row that was read has every column of its table, and that of a built-in set has no service.
+    tables["smokeless_risks"] = [
+        row for row in tables.get("smokeless_risks", []) if "service" in row
     ]
-    title = (
-        "Every figure here is synthetic: replace it or delete it. Sheets left empty are ignored."
-    )
-    return Worksheet("help", headings, rows(), title, filters=True)
-
-
-def _settings_sheet(settings: Mapping[str, str]) -> Worksheet:
-    headings = [Heading("setting", width=24), Heading("value", width=44)]
-    return Worksheet("settings", headings, settings.items())
-
-
-def _table_sheets(tables: Mapping[str, list[Record]]) -> Iterator[Worksheet]:
-    for table, rows in tables.items():
-        names = [column.name for column in TABLES[table]]
-        # As text, or Excel turns an age band such as 5-9 into a date when it is edited.
-        headings = [Heading(name, "@" if name == "age" else "", width=18) for name in names]
-        cells = [[None if row.get(name) == "" else row.get(name) for name in names] for row in rows]
-        yield Worksheet(table, headings, cells)
+    return {name: tables[name] for name in TABLES if tables.get(name)}

@@ -1,6 +1,6 @@
-"""What a method declares. Its command, API, pages and template are all built from this.
+"""What a method declares and gives, and the checks that methods share.
 
-Making a method's rows, and the checks across them.
+A method's command, API, pages and template are all built from its declaration.
 """
 
 from collections import defaultdict
@@ -8,48 +8,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from core.tables import Column
+from core.tables.workbook_writer import workbook_bytes
+from costing.engine.problems import StudyRefusal, TableFault, fault_in
 from costing.engine.risks import overlapping_rows
-from costing.engine.study import Record, StudyRefusal
-from costing.inputs.study_files import MAX_AGE_BANDS
+from costing.engine.study import Record
+from costing.inputs.columns import MAX_AGE_BANDS
+from costing.inputs.declarations import Declaration, Input, Inputs
+from costing.inputs.writer import help_sheet, input_sheets
 from costing.result_tables import Column as Heading
-
-
-@dataclass(frozen=True)
-class Setting:
-    """A row of the `settings` table. `default` is used as it is, without parsing."""
-
-    name: str
-    parse: Callable[[str], Any]
-    help: str
-    default: Any = None
-    required: bool = False
-
-
-@dataclass(frozen=True)
-class Input:
-    """A table. Parsed values must be fit for JSON, since an analysis stores them.
-
-    `further` gives columns that the settings name, such as covariates. `check` raises a Refusal
-    for a row that is at odds with itself. No two rows may share their `key` columns.
-    """
-
-    name: str
-    columns: Sequence[Column]
-    help: str
-    required: bool = True
-    key: Sequence[str] = ()
-    further: Callable[[Record], Sequence[Column]] | None = None
-    check: Callable[[Record], None] | None = None
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """Every setting, with defaults filled in, and the tables that were given."""
-
-    settings: Record
-    tables: dict[str, list[Record]]
-    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -80,7 +46,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Method:
+class Method(Declaration):
     """`run` raises a Refusal, or a StudyRefusal with several problems, for unusable inputs.
 
     `example` gives synthetic or published inputs that run as they are, for the template.
@@ -90,10 +56,13 @@ class Method:
     title: str
     summary: str
     citation: str
-    settings: Sequence[Setting]
-    inputs: Sequence[Input]
     run: Callable[[Inputs], Outcome]
     example: Callable[[], Inputs]
+
+    def template(self) -> bytes:
+        example = self.example()
+        guide = help_sheet(self, f"{self.title}. Replace the example's figures.", example.settings)
+        return workbook_bytes([guide, *input_sheets(self, example)])
 
 
 def records(table: Input, names: str, rows: Iterable[Sequence[Any]]) -> list[Record]:
@@ -109,27 +78,29 @@ def grouped(rows: Iterable[Record], by: str) -> dict[Any, list[Record]]:
     return dict(groups)
 
 
-def overlaps(table: str, rows: list[Record], *, by: str = "", like: str = "") -> Iterator[str]:
+def overlaps(
+    table: str, rows: list[Record], *, by: str = "", like: str = ""
+) -> Iterator[TableFault]:
     """Rows of one `by` that overlap, under the rules for a study's table (`like`, or `table`)."""
     if len({row.get("age") for row in rows}) > MAX_AGE_BANDS:
-        raise StudyRefusal([f"{table}: there are over {MAX_AGE_BANDS} age bands. Group them."])
+        raise StudyRefusal(
+            [fault_in(table, f"there are over {MAX_AGE_BANDS} age bands. Group them.")]
+        )
     for label, group in grouped(rows, by).items():
         place = f"for {label}, " if label else ""
         for later, earlier in overlapping_rows(like or table, dict(enumerate(group))):
             yield (
-                f"{table}: {place}the row ({described(group[later])}) repeats or overlaps "
-                f"({described(group[earlier])}). Merge them, or narrow one."
+                fault_in(
+                    table,
+                    f"{place}the row ({described(group[later])}) repeats or overlaps "
+                    f"({described(group[earlier])}). Merge them, or narrow one.",
+                )
             )
 
 
 def at_most(limit: int, table: str, count: int, what: str = "rows") -> None:
     if count > limit:
-        raise StudyRefusal([f"{table}: there are over {limit:,} {what}. Give fewer."])
-
-
-def refuse(problems: Iterable[str]) -> None:
-    if found := list(problems):
-        raise StudyRefusal(found)
+        raise StudyRefusal([fault_in(table, f"there are over {limit:,} {what}. Give fewer.")])
 
 
 def described(row: Record) -> str:

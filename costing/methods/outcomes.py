@@ -7,7 +7,8 @@ import json
 from typing import Any
 
 from costing.engine.study import Record
-from costing.methods.method import Inputs, Outcome, Output
+from costing.inputs.declarations import Inputs
+from costing.methods.method import Outcome, Output
 from costing.result_tables import Column, Table
 from costing.result_tables import Column as Heading
 

@@ -14,7 +14,6 @@ from costing.engine.exposures import FRACTIONS
 from costing.engine.risk_sets import RISK_SETS, TOOLKIT
 from costing.engine.study import Record, StudyInputs
 from costing.inputs.columns import TABLES
-from costing.inputs.saved_analyses import CITED
 from costing.result_tables import Table
 
 _RISK_SETTINGS = {
@@ -86,7 +85,9 @@ def sources(study: StudyInputs) -> Iterator[str]:
             yield f"{use}: {risk_set.citation}."
     # A separate line with no risks of its own takes a built-in set, which the study's notes cite.
     # They also cite each analysis that gave a table.
-    citations = [risk_set.citation for risk_set in RISK_SETS.values()] + [CITED]
+    citations = [risk_set.citation for risk_set in RISK_SETS.values()]
+    named = [*map(settings.get, _RISK_SETTINGS), *(each["reference"] for each in study.analyses)]
+    citations += [f"“{reference}”. " for reference in named if reference]
     yield from (note for note in study.notes if any(each in note for each in citations))
     settings["mortality_release"] = (study.coverage or {}).get("release") or settings[
         "mortality_release"

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from core.roles import Permission
 from core.tables.workbook_writer import XLSX
 from core.web.api import can
-from costing.engine.study import StudyRefusal
+from costing.engine.problems import StudyRefusal
 from costing.runs.lifecycle import Run
 
 ANALYSTS = [can(Permission.RUN_STUDIES)]

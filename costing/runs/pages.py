@@ -13,7 +13,7 @@ from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.roles import Permission
 from core.tables import NamedBytes
-from costing.engine.study import Problem, StudyRefusal
+from costing.engine.problems import Problem, StudyRefusal
 from costing.runs.lifecycle import Run
 
 analysts = requires(Permission.RUN_STUDIES)

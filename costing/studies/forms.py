@@ -8,8 +8,8 @@ from core.models import User
 from core.sources import source_names
 from costing.engine.study import StudyInputs
 from costing.inputs.saved_analyses import SEPARATOR, references_in
-from costing.inputs.settings import PARSERS
-from costing.inputs.workbooks import SETTING_HELP, copy_name, own_tables, setting_texts
+from costing.inputs.settings import PARSERS, SETTINGS
+from costing.inputs.workbooks import copy_name, own_tables, setting_texts
 from costing.models import Study, StudyRun
 from costing.runs.pages import TablesField
 from costing.studies.analysis_input import AnalysisFinder
@@ -17,7 +17,7 @@ from costing.studies.mortality_input import release_choices
 
 MAX_RUNS_OFFERED = 200
 MAIN_SETTINGS = ("name", "year", "mortality_source", "mortality_release", "relative_risks")
-TEXT_SETTINGS = {name: text for name, text in SETTING_HELP.items() if name != "analyses"}
+TEXT_SETTINGS = {each.name: each.help for each in SETTINGS if each.help and each.name != "analyses"}
 AS_IN_FILES = ("", "As the files say")
 
 

@@ -21,8 +21,8 @@ from core.sources import find_source
 from core.tables import NamedBytes
 from costing.analyses.actions import start_analysis
 from costing.inputs.example import example_files
+from costing.inputs.writer import csv_files
 from costing.methods import find_method
-from costing.methods.files import csv_files
 from costing.studies.actions import create_study
 from mortality.exports.actions import start_export
 from mortality.exports.orders import Order

@@ -6,7 +6,7 @@ import pytest
 
 from core.tables import NamedBytes
 from costing.engine.costs import cost_study
-from costing.engine.study import StudyRefusal
+from costing.engine.problems import StudyRefusal
 from costing.inputs.study_files import read_study
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -6,7 +6,8 @@ alone. The modules named `*_steps` apply it to a study.
 
 from costing.engine.derived import exposure_steps, money_steps, value_steps
 from costing.engine.derived.draft import Draft
-from costing.engine.study import StudyInputs, StudyRefusal
+from costing.engine.problems import refuse
+from costing.engine.study import StudyInputs
 
 # Prices come first, so that a PVLE is made from earnings of one year.
 STEPS = (
@@ -23,6 +24,5 @@ def derive(study: StudyInputs) -> StudyInputs:
     draft = Draft(study.settings, dict(study.tables), list(study.notes))
     for step in STEPS:
         step(draft)
-    if draft.problems:
-        raise StudyRefusal(draft.problems)
+    refuse(draft.problems)
     return StudyInputs(draft.settings, draft.tables, list(dict.fromkeys(draft.notes)))

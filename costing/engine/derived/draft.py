@@ -3,6 +3,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from core.errors import Refusal
+from costing.engine.problems import fault_in
 from costing.engine.strata import Stratum
 from costing.engine.study import Record, Settings
 
@@ -21,8 +22,9 @@ class Draft:
         try:
             yield
         except Refusal as refusal:
-            where = ", ".join(str(part) for part in place if part)
-            self.problems.append(f"{where}: {refusal.message}")
+            table, *group = (str(part) for part in place if part)
+            sentence = f"{', '.join([table, *group])}: {refusal.message}"
+            self.problems.append(sentence if group else fault_in(table, refusal.message))
 
     def has_rival(self, made: str, raw: str) -> bool:
         if made in self.tables:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from costing.engine.derived.draft import Draft
 from costing.engine.derived.prices import in_prices_of
+from costing.engine.problems import fault_in
 from costing.engine.study import Record
 
 MONEY = ("pvle", "expenditure", "unit_cost", "daily_earnings", "annual_earnings", "household_value")
@@ -28,8 +29,11 @@ def one_price_year(draft: Draft) -> None:
     target = settings.price_year or settings.year
     if target is None and years[0] != years[-1]:
         draft.problems.append(
-            f"settings: amounts are in prices from {years[0]} to {years[-1]}. "
-            "Add the setting price_year, and the table price_index."
+            fault_in(
+                "settings",
+                f"amounts are in prices from {years[0]} to {years[-1]}. "
+                "Add the setting price_year, and the table price_index.",
+            )
         )
         return
     target = target or years[0]
@@ -54,7 +58,7 @@ def one_price_year(draft: Draft) -> None:
 def _index(draft: Draft) -> dict[int, float]:
     rows = draft.tables.pop("price_index", [])
     draft.problems += [
-        f"price_index: {year} is given {count} times. Keep one."
+        fault_in("price_index", f"{year} is given {count} times. Keep one.")
         for year, count in Counter(row["year"] for row in rows).items()
         if count > 1
     ]

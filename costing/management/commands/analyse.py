@@ -13,8 +13,9 @@ from costing.analyses.descriptions import all_described
 from costing.analyses.downloads import Report
 from costing.analyses.own_deaths import needs_own_deaths, take_own_deaths, with_origin
 from costing.analyses.steps import compute
+from costing.inputs.reader import read_inputs
+from costing.inputs.writer import csv_files
 from costing.methods import find_method
-from costing.methods.files import csv_files, read_inputs
 from costing.methods.method import Method
 from costing.methods.outcomes import outcome_from_json, outcome_json, tables_of
 from costing.report.pages import check_report_path, is_workbook, write_file

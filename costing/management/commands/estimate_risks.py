@@ -11,9 +11,11 @@ from core.tables import read_table
 from costing.analyses.actions import saved_analysis
 from costing.analyses.downloads import Report
 from costing.analyses.own_deaths import deaths_with_habits
-from costing.engine.study import Record, StudyRefusal
-from costing.methods.files import csv_files, read_inputs
-from costing.methods.method import Input, Inputs
+from costing.engine.problems import StudyRefusal
+from costing.engine.study import Record
+from costing.inputs.declarations import Input, Inputs
+from costing.inputs.reader import read_inputs
+from costing.inputs.writer import csv_files
 from costing.methods.risks import METHOD
 from costing.methods.risks.inputs import ADULTS, CONTROLS, DEATHS
 

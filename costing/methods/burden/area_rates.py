@@ -10,26 +10,16 @@ from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal
 from core.tables import Column
 from costing.engine.attribution import Attributed
+from costing.engine.problems import StudyRefusal, fault_in, refuse
 from costing.engine.risks import RiskTable
 from costing.engine.strata import Stratum, StratumTable, people_in
-from costing.engine.study import Record, StudyRefusal
+from costing.engine.study import Record
 from costing.inputs.columns import check_row, one_of, short_text
+from costing.inputs.declarations import Input, Inputs, Setting
 from costing.methods.burden import CHAPTER
 from costing.methods.burden.attribution import RISK_SETTINGS, RISKS, Attributor, listed
 from costing.methods.burden.series import study_columns, study_input
-from costing.methods.method import (
-    Input,
-    Inputs,
-    Method,
-    Outcome,
-    Output,
-    Setting,
-    at_most,
-    grouped,
-    overlaps,
-    records,
-    refuse,
-)
+from costing.methods.method import Method, Outcome, Output, at_most, grouped, overlaps, records
 from costing.result_tables import Column as Heading
 from mortality.statistics.intervals import RATE_BASE, weighted_count
 from mortality.statistics.standards import STANDARDS, Standard
@@ -115,13 +105,17 @@ class _Area:
 
     def _people(self, sex: str, band: Age) -> float:
         if (people := people_in(self.population, Stratum(sex, band))) < 1:
-            raise Refusal(f"population: nobody is {Stratum(sex, band)}. Use wider bands.")
+            raise Refusal(
+                fault_in("population", f"nobody is {Stratum(sex, band)}. Use wider bands.")
+            )
         return people
 
     def _band_of(self, stratum: Stratum) -> Age | None:
         band = next((band for band in self.shares if band.overlaps(stratum.age)), None)
         if band and not stratum.age.within(band):
-            raise Refusal(f"deaths: {stratum} straddles the population's bands. Use the same.")
+            raise Refusal(
+                fault_in("deaths", f"{stratum} straddles the population's bands. Use the same.")
+            )
         return band
 
 
@@ -179,7 +173,9 @@ def _rates(
     found, problems = {}, []
     for label, sexes in wanted.items():
         if absent := [sex for sex in sexes if sex not in with_deaths]:
-            problems.append(f"deaths: no row is {absent[0]}. Add one, with 0 if nobody died.")
+            problems.append(
+                fault_in("deaths", f"no row is {absent[0]}. Add one, with 0 if nobody died.")
+            )
             continue
         try:
             found[label] = area.figures(sexes)
@@ -199,8 +195,11 @@ def _shares(standard: Standard, ages: Age, population: list[Record]) -> dict[Age
     """Every area takes the same bands: the finest that all of them and the standard share."""
     if not (total := standard.weight_of(ages)):
         raise Refusal(
-            f"settings: the ages {ages.label} split a five-year group of the standard, or its "
-            "last, 85+. Set ages to a band like 35-69 or 35+."
+            fault_in(
+                "settings",
+                f"the ages {ages.label} split a five-year group of the standard, or its "
+                "last, 85+. Set ages to a band like 35-69 or 35+.",
+            )
         )
     given = {parse_age(row["age"]) for row in population}
     edges = {edge for band in given for edge in (band.start, band.end)}

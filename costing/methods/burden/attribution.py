@@ -8,13 +8,15 @@ from costing.engine.attribution import Component, placed, risk_rows, risks_for
 from costing.engine.cells import MORTALITY, cell_of
 from costing.engine.costs import attribute_study
 from costing.engine.percentages import fraction_doubts
+from costing.engine.problems import fault_in, refuse
 from costing.engine.risk_sets import RISK_SETS
 from costing.engine.study import Record, Settings, StudyInputs
 from costing.inputs.choices import copy_in_sets
 from costing.inputs.columns import one_of
+from costing.inputs.declarations import Inputs, Setting
 from costing.inputs.settings import PARSERS
 from costing.methods.burden.series import MAX_RISK_ROWS, study_input
-from costing.methods.method import Inputs, Setting, at_most, overlaps, refuse
+from costing.methods.method import at_most, overlaps
 
 MAX_LABELS_SHOWN = 10
 RISKS = study_input(
@@ -61,7 +63,14 @@ class Attributor:
         [component] = attribute_study(study)
         if component.ledger.amount(*GAPS) and not component.ledger.used:
             # A figure of 0 would be read as a finding.
-            refuse([f"deaths: none of {label} has the age, sex and code needed to match a risk."])
+            refuse(
+                [
+                    fault_in(
+                        "deaths",
+                        f"none of {label} has the age, sex and code needed to match a risk.",
+                    )
+                ]
+            )
         self._assumptions |= dict.fromkeys(assumptions(study, [component]))
         for warning in (*warnings(study, [component]), *fraction_doubts(study)):
             self._warned.setdefault(warning, []).append(label)

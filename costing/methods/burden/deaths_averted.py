@@ -7,24 +7,14 @@ from math import fsum
 
 from core.errors import Refusal, quoted
 from core.tables import Column, cells
+from costing.engine.problems import fault_in, refuse
 from costing.engine.strata import Stratum, StratumTable
 from costing.engine.study import Record
 from costing.inputs.columns import check_row, short_text
+from costing.inputs.declarations import Input, Inputs, Setting
 from costing.methods.burden import CHAPTER
 from costing.methods.burden.series import study_columns
-from costing.methods.method import (
-    Input,
-    Inputs,
-    Method,
-    Outcome,
-    Output,
-    Setting,
-    at_most,
-    grouped,
-    overlaps,
-    records,
-    refuse,
-)
+from costing.methods.method import Method, Outcome, Output, at_most, grouped, overlaps, records
 from costing.result_tables import Column as Heading
 
 MAX_SCENARIOS = 20
@@ -91,12 +81,17 @@ def run(inputs: Inputs) -> Outcome:
     name = inputs.settings["baseline"]
     if name not in scenarios:
         raise Refusal(
-            f"settings: the baseline {quoted(name)} is not a scenario. "
-            f"Choose from {', '.join(scenarios)}."
+            fault_in(
+                "settings",
+                f"the baseline {quoted(name)} is not a scenario. "
+                f"Choose from {', '.join(scenarios)}.",
+            )
         )
     baseline = _smokers(scenarios.pop(name))
     if not scenarios:
-        raise Refusal("scenarios: there is only the baseline. Add a target to set against it.")
+        raise Refusal(
+            fault_in("scenarios", "there is only the baseline. Add a target to set against it.")
+        )
     targets = {target: _smokers(rows) for target, rows in scenarios.items()}
     refuse(_unmatched(baseline, targets))
     averted = _outlook_of(list(baseline), inputs.tables["outlook"])
@@ -156,7 +151,9 @@ def _unmatched(
     for name, smokers in targets.items():
         for group in sorted(baseline.keys() ^ smokers.keys()):
             lacking = name if group in baseline else "the baseline"
-            yield f"scenarios: {lacking} has no row for {group}. Give each the same groups."
+            yield fault_in(
+                "scenarios", f"{lacking} has no row for {group}. Give each the same groups."
+            )
 
 
 def _outlook_of(groups: list[Stratum], rows: list[Record]) -> dict[Stratum, dict[str, float]]:

@@ -9,25 +9,16 @@ from core.errors import Refusal
 from core.tables import Column
 from costing.engine.assumptions import GAPS
 from costing.engine.cells import Ledger, cell_of
+from costing.engine.problems import fault_in, refuse
 from costing.engine.risks import Risk, RiskTable
 from costing.engine.strata import Reason, Stratum, StratumTable, people_in
 from costing.engine.study import Record
 from costing.inputs.columns import CEILING, check_row, short_text
+from costing.inputs.declarations import Input, Inputs
 from costing.inputs.settings import between
 from costing.methods.burden import CHAPTER
 from costing.methods.burden.series import MAX_RISK_ROWS, study_columns, study_input
-from costing.methods.method import (
-    Input,
-    Inputs,
-    Method,
-    Outcome,
-    Output,
-    at_most,
-    grouped,
-    overlaps,
-    records,
-    refuse,
-)
+from costing.methods.method import Method, Outcome, Output, at_most, grouped, overlaps, records
 from costing.result_tables import Column as Heading
 from costing.result_tables import ratio
 from mortality.statistics.intervals import RATE_BASE, count, weighted_count
@@ -107,7 +98,7 @@ def _cells(
         elif cell.amount:
             ledger.left_out[match].append(cell)
     problems = [
-        f"deaths: {cell.stratum} {fix}"
+        fault_in("deaths", f"{cell.stratum} {fix}")
         for reason, fix in _FIXES.items()
         for cell in ledger.left_out[reason]
     ]
@@ -117,8 +108,11 @@ def _cells(
     for row in rates:
         if (row["cause"], row["sex"]) not in reported:
             problems.append(
-                f"deaths: no {row['sex']} row matches {row['cause']}. Add one, with 0 if nobody "
-                "died, or remove its rates."
+                fault_in(
+                    "deaths",
+                    f"no {row['sex']} row matches {row['cause']}. Add one, with 0 if nobody "
+                    "died, or remove its rates.",
+                )
             )
         try:
             person_years = people_in(population, Stratum.of(row))

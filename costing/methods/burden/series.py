@@ -13,10 +13,12 @@ from functools import partial
 from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
 from core.tables import Column
+from costing.engine.problems import fault_in, refuse
 from costing.engine.strata import Stratum
 from costing.engine.study import Record
 from costing.inputs.columns import TABLES, check_row
-from costing.methods.method import Input, at_most, described, grouped, overlaps, refuse
+from costing.inputs.declarations import Input
+from costing.methods.method import at_most, described, grouped, overlaps
 
 MAX_RISK_ROWS = 2000
 # These serve a study's simulation. Reading them here would suggest that an interval uses them.
@@ -66,8 +68,11 @@ class Comparability:
             holding = (ratio for own, ratio in self._changes[change] if codes.within(own))
             if (ratio := next(holding, None)) is None:
                 raise Refusal(
-                    f"comparability: no row for {change} covers {codes.text}. "
-                    "Add one, with a ratio of 1 if the revision changed nothing."
+                    fault_in(
+                        "comparability",
+                        f"no row for {change} covers {codes.text}. "
+                        "Add one, with a ratio of 1 if the revision changed nothing.",
+                    )
                 )
             self._found[change, codes] = ratio
         return self._found[change, codes]
@@ -89,8 +94,10 @@ class Surveys:
             self._series[Stratum.of(row)][row["year"]] = row
         groups = [next(iter(series.values())) for series in self._series.values()]
         refuse(
-            f"{problem} Every survey needs the same age bands."
-            for problem in overlaps("prevalence", groups)
+            fault_in(
+                "prevalence", f"{fault.problem.message} Every survey needs the same age bands."
+            )
+            for fault in overlaps("prevalence", groups)
         )
 
     def prevalence(self, year: int) -> list[Record]:
@@ -109,8 +116,11 @@ class Surveys:
             return nearest | {"basis": HELD}
         if self._outside == REFUSE or len(rows) == 1:
             raise Refusal(
-                f"prevalence: {year} is outside the surveys of {described(nearest)}. "
-                "Add a survey, or set outside_surveys to hold."
+                fault_in(
+                    "prevalence",
+                    f"{year} is outside the surveys of {described(nearest)}. "
+                    "Add a survey, or set outside_surveys to hold.",
+                )
             )
         row = _on_line(rows[-2] if after else rows[1], nearest, year)
         try:
@@ -119,8 +129,11 @@ class Surveys:
             )
         except Refusal:
             raise Refusal(
-                f"prevalence: extended to {year}, that of {described(nearest)} leaves 0-100%. "
-                "Add a survey, or set outside_surveys to hold."
+                fault_in(
+                    "prevalence",
+                    f"extended to {year}, that of {described(nearest)} leaves 0-100%. "
+                    "Add a survey, or set outside_surveys to hold.",
+                )
             ) from None
         return row | {"basis": EXTENDED}
 

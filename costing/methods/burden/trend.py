@@ -6,8 +6,10 @@ from math import fsum
 from core.errors import Refusal
 from core.tables import Column
 from costing.engine.attribution import Component
-from costing.engine.study import Record, StudyRefusal
+from costing.engine.problems import Problem, StudyRefusal, refuse
+from costing.engine.study import Record
 from costing.inputs.columns import one_of, parse_year
+from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import PARSERS, between
 from costing.methods.burden import CHAPTER
 from costing.methods.burden.attribution import RISK_SETTINGS, RISKS, Attributor, listed
@@ -22,18 +24,7 @@ from costing.methods.burden.series import (
     study_columns,
     study_input,
 )
-from costing.methods.method import (
-    Input,
-    Inputs,
-    Method,
-    Outcome,
-    Output,
-    Setting,
-    grouped,
-    overlaps,
-    records,
-    refuse,
-)
+from costing.methods.method import Method, Outcome, Output, grouped, overlaps, records
 from costing.result_tables import Column as Heading
 from costing.result_tables import ratio
 
@@ -88,14 +79,14 @@ def run(inputs: Inputs) -> Outcome:
     attributor = Attributor(inputs)
     cells: dict[int, list[Record]] = {}
     prevalence: list[Record] = []
-    problems: list[str] = []
+    problems: list[Problem | str] = []
     for year, rows in deaths.items():
         try:
             prevalence += (own := surveys.prevalence(year))
             component = attributor.attribute(str(year), rows, own)
             cells[year] = list(_comparable(component, year, comparability, problems))
         except StudyRefusal as refusal:
-            problems += refusal.problems
+            problems += refusal.located
         except Refusal as refusal:
             problems.append(refusal.message)
     refuse(problems)
@@ -114,7 +105,7 @@ def run(inputs: Inputs) -> Outcome:
 
 
 def _comparable(
-    component: Component, year: int, comparability: Comparability, problems: list[str]
+    component: Component, year: int, comparability: Comparability, problems: list[Problem | str]
 ) -> Iterator[Record]:
     for each in component.attributed:
         try:

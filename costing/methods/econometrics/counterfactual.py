@@ -10,10 +10,10 @@ import numpy as np
 from core.ages import Age, bands_from
 from core.errors import Refusal, listed
 from costing.engine.study import Record
+from costing.inputs.declarations import Inputs
 from costing.methods.econometrics.design import SEXES, STATUSES, Array, Design, People, Sample
 from costing.methods.econometrics.equations import Equation, FitFailure
 from costing.methods.econometrics.survey import names_in
-from costing.methods.method import Inputs
 
 # People times terms times replicates: some minutes of one processor.
 MAX_WORK = 1_500_000_000

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from costing.engine.study import Record
+from costing.inputs.declarations import Inputs, Setting
 from costing.methods.econometrics.design import SEXES, STATUSES, Array
 from costing.methods.econometrics.likelihoods import density
 from costing.methods.econometrics.survey import MIN_REPLICATES
-from costing.methods.method import Inputs, Setting
 
 CLUSTER_SIZE = 10
 REGIONS = ("east", "north", "south")

@@ -9,6 +9,7 @@ from core.errors import Refusal, listed, quoted
 from core.tables import Column
 from costing.engine.study import Record
 from costing.inputs.columns import one_of
+from costing.inputs.declarations import Inputs, Setting
 from costing.inputs.settings import whole
 from costing.methods.econometrics import simulation, survey, two_part
 from costing.methods.econometrics.counterfactual import estimate
@@ -16,7 +17,7 @@ from costing.methods.econometrics.design import Array, Sample
 from costing.methods.econometrics.equations import Equation, fit_probit
 from costing.methods.econometrics.likelihoods import bounds_of, chance_between, density
 from costing.methods.econometrics.results import outcome
-from costing.methods.method import Inputs, Method, Outcome, Setting
+from costing.methods.method import Method, Outcome
 
 DISEASE, HEALTH = "disease", "health status"
 DISEASE_TERM, HEALTH_TERM = "disease propensity", "health propensity"

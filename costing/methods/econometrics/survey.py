@@ -9,8 +9,8 @@ from core.errors import Refusal, quoted
 from core.tables import Column, cells
 from costing.engine.study import Record
 from costing.inputs.columns import TABLES, one_of, short_text
+from costing.inputs.declarations import Input, Setting
 from costing.inputs.settings import PARSERS, whole
-from costing.methods.method import Input, Setting
 
 MAX_NAMES = 30
 MAX_BANDS = 20

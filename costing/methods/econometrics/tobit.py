@@ -7,6 +7,7 @@ from scipy.special import ndtr
 from core.tables import Column
 from costing.engine.study import Record
 from costing.inputs.columns import CEILINGS
+from costing.inputs.declarations import Inputs
 from costing.inputs.settings import between
 from costing.methods.econometrics import simulation, survey
 from costing.methods.econometrics.counterfactual import estimate
@@ -14,7 +15,7 @@ from costing.methods.econometrics.design import Array, Sample
 from costing.methods.econometrics.equations import Equation, fit_tobit
 from costing.methods.econometrics.likelihoods import density
 from costing.methods.econometrics.results import outcome
-from costing.methods.method import Inputs, Method, Outcome
+from costing.methods.method import Method, Outcome
 
 DAYS = "days lost"
 

@@ -8,12 +8,13 @@ from scipy.special import ndtr
 from core.tables import Column, cells
 from costing.engine.study import Record
 from costing.inputs.columns import one_of
+from costing.inputs.declarations import Inputs, Setting
 from costing.methods.econometrics import simulation, survey
 from costing.methods.econometrics.counterfactual import estimate
 from costing.methods.econometrics.design import STATUSES, Array, Sample
 from costing.methods.econometrics.equations import Equation, fit_linear, fit_probit
 from costing.methods.econometrics.results import outcome
-from costing.methods.method import Inputs, Method, Outcome, Setting
+from costing.methods.method import Method, Outcome
 
 ANY, AMOUNT = "any spending", "log spending"
 EXPENDITURE = Column("expenditure", cells.count)

@@ -8,7 +8,8 @@ from costing.engine.fractions import SMOKERS
 from costing.engine.risks import DETAILED
 from costing.engine.study import Record
 from costing.inputs.columns import CEILINGS
-from costing.methods.method import Inputs, Outcome, Output
+from costing.inputs.declarations import Inputs
+from costing.methods.method import Outcome, Output
 from costing.methods.risks import remarks
 from costing.methods.risks.groups import Group, People, group_controls, group_deaths, tally
 from costing.methods.risks.inputs import Comparison, check_sizes, comparisons

@@ -17,7 +17,7 @@ from costing.engine.fractions import SMOKERS
 from costing.engine.strata import AREA_TYPES
 from costing.engine.study import Record
 from costing.inputs.columns import one_of, short_text
-from costing.methods.method import Input, Inputs, Setting
+from costing.inputs.declarations import Input, Inputs, Setting
 
 ADULTS = "30+"
 COVARIATES = ("area_type", "alcohol", "education")

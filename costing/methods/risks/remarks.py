@@ -6,7 +6,7 @@ from core.ages import END_OF_LIFE, Age, days_in
 from core.errors import listed
 from core.icd10.ranges import CodeRanges, parse_ranges
 from costing.engine.risk_sets import RISK_SETS
-from costing.methods.method import Inputs
+from costing.inputs.declarations import Inputs
 from costing.methods.risks import odds
 from costing.methods.risks.groups import People
 from costing.methods.risks.inputs import Comparison

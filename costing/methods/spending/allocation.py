@@ -4,11 +4,13 @@ from itertools import combinations
 
 from core.errors import Refusal
 from core.icd10.ranges import parse_ranges
+from costing.engine.problems import fault_in, refuse
 from costing.engine.strata import Stratum, StratumTable, people_in
-from costing.engine.study import Record, StudyRefusal
+from costing.engine.study import Record
 from costing.inputs.columns import CEILING, TABLES, check_row
+from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import between
-from costing.methods.method import Input, Inputs, Method, Outcome, Setting, records
+from costing.methods.method import Method, Outcome, records
 from costing.methods.spending.diseases import RISK_SETTINGS, RISKS, Matched, Matcher, Smokers
 from costing.methods.spending.shares import Variant, Weights, allocate, outputs
 from costing.methods.spending.tables import (
@@ -87,7 +89,10 @@ def _people(rows: list[Record], uses: list[Matched]) -> dict[Stratum, float]:
     for one, other in combinations(strata, 2):
         if one.overlaps(other):
             raise Refusal(
-                f"hospital_use: {one} overlaps {other}. Use the same groups for every disease."
+                fault_in(
+                    "hospital_use",
+                    f"{one} overlaps {other}. Use the same groups for every disease.",
+                )
             )
     people, problems = {}, []
     for stratum in strata:
@@ -96,22 +101,25 @@ def _people(rows: list[Record], uses: list[Matched]) -> dict[Stratum, float]:
         except Refusal as refusal:
             problems.append(refusal.message)
     problems += [
-        f"population: nobody is in {stratum}, which has hospital use. Correct one of them."
+        fault_in(
+            "population", f"nobody is in {stratum}, which has hospital use. Correct one of them."
+        )
         for stratum, count in people.items()
         if count < 1
     ]
-    if problems:
-        raise StudyRefusal(problems)
+    refuse(problems)
     return people
 
 
 def _weights(rows: list[Record], uses: list[Matched]) -> Weights:
     if len(rows) > MAX_WEIGHTS:
-        raise Refusal(f"disease_weights: the limit is {MAX_WEIGHTS} rows. Merge some.")
+        raise Refusal(fault_in("disease_weights", f"the limit is {MAX_WEIGHTS} rows. Merge some."))
     weights = tuple((parse_ranges(row["icd10"]), row["weight"]) for row in rows)
     for (one, _), (other, _) in combinations(weights, 2):
         if one.overlaps(other):
-            raise Refusal(f"disease_weights: {one.text} overlaps {other.text}. Narrow one.")
+            raise Refusal(
+                fault_in("disease_weights", f"{one.text} overlaps {other.text}. Narrow one.")
+            )
     _check_not_split(weights, uses)
     return weights
 

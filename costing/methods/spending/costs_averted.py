@@ -8,12 +8,14 @@ from typing import Any
 from core.errors import Refusal, quoted
 from core.tables import Column
 from costing.engine.derived.draft import labels_of
+from costing.engine.problems import fault_in, refuse
 from costing.engine.risk_sets import TOOLKIT
 from costing.engine.strata import StratumTable
-from costing.engine.study import Record, StudyRefusal
+from costing.engine.study import Record
 from costing.inputs.columns import TABLES, short_text
+from costing.inputs.declarations import Inputs, Setting
 from costing.inputs.settings import between, whole
-from costing.methods.method import Inputs, Method, Outcome, Output, Setting, overlaps, records
+from costing.methods.method import Method, Outcome, Output, overlaps, records
 from costing.methods.spending.diseases import (
     RISK_SETTINGS,
     RISKS,
@@ -123,11 +125,8 @@ def _scenarios(rows: list[Record]) -> dict[str, StratumTable[Record]]:
     for row in rows:
         named[row["scenario"]].append(row)
     if len(named) > MAX_SCENARIOS:
-        raise Refusal(f"targets: the limit is {MAX_SCENARIOS} scenarios. Remove some.")
-    if problems := [
-        p for own in named.values() for p in overlaps("targets", own, like="prevalence")
-    ]:
-        raise StudyRefusal(problems)
+        raise Refusal(fault_in("targets", f"the limit is {MAX_SCENARIOS} scenarios. Remove some."))
+    refuse(p for own in named.values() for p in overlaps("targets", own, like="prevalence"))
     return {name: by_stratum(f"targets, {quoted(name)}", own) for name, own in named.items()}
 
 

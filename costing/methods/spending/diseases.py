@@ -11,12 +11,13 @@ from typing import NamedTuple, Self
 from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
 from costing.engine.attribution import levels_of
+from costing.engine.problems import refuse
 from costing.engine.risk_sets import RISK_SETS, parse_risk_set
 from costing.engine.risks import DETAILED, LEVELS, Risk, RiskTable
 from costing.engine.strata import Reason, Stratum
-from costing.engine.study import Record, StudyRefusal
+from costing.engine.study import Record
 from costing.inputs.columns import TABLES, one_of
-from costing.methods.method import Inputs, Setting
+from costing.inputs.declarations import Inputs, Setting
 from costing.methods.spending.tables import by_stratum, table
 
 
@@ -112,8 +113,7 @@ class Matcher:
                 problems.append(refusal.message)
             else:
                 matched.append(Matched(row, stratum, codes, risk.cause, shares, self._ratios(risk)))
-        if problems:
-            raise StudyRefusal(problems)
+        refuse(problems)
         for reason, amounts in left_out.items():
             self._warn(f"Left out of {name}: {fsum(amounts):,.15g} ({column}). {reason.label}.")
         return matched

@@ -8,21 +8,14 @@ from math import exp, expm1, fsum, log1p
 from core.ages import OLDEST_YEARS, Age
 from core.errors import Refusal
 from costing.engine.derived.life_table import DOUBLING_YEARS, LifeTable
+from costing.engine.problems import fault_in, refuse
 from costing.engine.risk_sets import TOOLKIT
 from costing.engine.strata import Stratum
-from costing.engine.study import Record, StudyRefusal
+from costing.engine.study import Record
 from costing.inputs.columns import TABLES
+from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import between, whole
-from costing.methods.method import (
-    Input,
-    Inputs,
-    Method,
-    Outcome,
-    Output,
-    Setting,
-    overlaps,
-    records,
-)
+from costing.methods.method import Method, Outcome, Output, overlaps, records
 from costing.methods.spending.diseases import Smokers, mean_risk
 from costing.methods.spending.tables import (
     PREVALENCE,
@@ -81,7 +74,9 @@ def follow(inputs: Inputs, sex: str, area: str, life: LifeTable) -> Iterator[tup
     """Each year's figures, with the band of annual_costs that the year is in."""
     start, settings = inputs.settings["start_age"], inputs.settings
     if start < life.first_age:
-        raise Refusal(f"life_table: {sex} rows begin at {life.first_age}. Raise start_age.")
+        raise Refusal(
+            fault_in("life_table", f"{sex} rows begin at {life.first_age}. Raise start_age.")
+        )
     prevalence, risks, costs = (
         by_stratum(each.name, inputs.tables[each.name]) for each in (PREVALENCE, RISKS, COSTS)
     )
@@ -117,8 +112,7 @@ def run(inputs: Inputs) -> Outcome:
         for each in (RISKS, COSTS)
         for problem in overlaps(each.name, inputs.tables[each.name], like="prevalence")
     ]
-    if problems:
-        raise StudyRefusal(problems)
+    refuse(problems)
     totals, bands, assumptions = [], [], _assumptions(inputs.settings)
     for sex, area in _groups(inputs):
         try:
@@ -139,8 +133,7 @@ def run(inputs: Inputs) -> Outcome:
         for band, figures in years:
             by_band[band].append(figures)
         bands += [group | {"age": band} | _summed(own) for band, own in by_band.items()]
-    if problems:
-        raise StudyRefusal(problems)
+    refuse(problems)
     note = (
         "Present values for one person alive at the starting age. Years are not discounted. "
         "A net figure below the gross one reflects early death, and is no benefit of smoking."
@@ -172,7 +165,7 @@ def _life_table(rows: list[Record], sex: str, area: str) -> LifeTable:
                 return LifeTable.of(own)
             except Refusal as refusal:
                 raise Refusal(f"life_table, {sex} rows: {refusal.message}") from None
-    raise Refusal(f"life_table: no rows are for {f'{area} {sex}'.strip()}s. Add them.")
+    raise Refusal(fault_in("life_table", f"no rows are for {f'{area} {sex}'.strip()}s. Add them."))
 
 
 def _summed(years: list[Record]) -> Record:

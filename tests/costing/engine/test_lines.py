@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from costing.engine.study import StudyRefusal
+from costing.engine.problems import StudyRefusal
 from tests.costing.builders import cost, died, problems, with_set
 
 DEATHS = "sex,age,icd10,deaths|"

@@ -1,14 +1,18 @@
 import csv
+from dataclasses import replace
 
 import pytest
 import xlsxwriter
 
+from core.errors import Refusal
+from core.tables import NamedBytes
 from costing.engine.costs import cost_study
-from costing.engine.study import StudyRefusal
+from costing.engine.problems import StudyRefusal, fault_in
 from costing.inputs.columns import TABLES
 from costing.inputs.glossary import COLUMN_HELP, SETTING_HELP, TABLE_HELP
 from costing.inputs.settings import PARSERS
 from costing.inputs.study_files import read_study
+from costing.inputs.workbooks import inputs_workbook, own_tables
 from tests.costing.builders import BASE, EXAMPLES, cost, died, files, problems
 
 DEATHS = "sex,age,icd10,deaths|"
@@ -121,3 +125,28 @@ def test_the_glossary_covers_everything_with_examples_that_parse():
     assert {column.name for table in TABLES.values() for column in table} <= set(COLUMN_HELP)
     for name, (_, example) in SETTING_HELP.items():
         assert PARSERS[name](str(example)) == example
+
+
+@pytest.mark.parametrize("own", [None, "cause,icd10,sex,age,ever|Oral,C06,male,35+,4"])
+def test_a_studys_own_smokeless_risks_are_told_from_the_built_in_set_without_its_notes(own):
+    users = "sex,age,ever_pct|male,30+,10|female,30+,10"
+    study = read_study(files(smokeless_prevalence=users, smokeless_risks=own))
+    assert study.tables["smokeless_risks"]
+    assert ("smokeless_risks" in own_tables(replace(study, notes=[]))) == bool(own)
+
+
+def test_a_problem_belongs_to_a_table_by_its_data_and_not_by_its_wording():
+    refusal = StudyRefusal(["Note: check it.", Refusal(fault_in("pvle", "Add a row.")).message])
+    assert [problem.table for problem in refusal.located] == ["", "pvle"]
+    assert refusal.problems == ["Note: check it.", "pvle: Add a row."]
+
+
+def test_a_gap_that_the_arithmetic_finds_names_its_table():
+    with pytest.raises(StudyRefusal) as refusal:
+        read_study(files(pvle="sex,age,pvle|male,70+,100"))
+    assert [problem.table for problem in refusal.value.located] == ["pvle"]
+
+
+def test_a_negative_setting_is_written_so_that_it_reads_back():
+    study = read_study(files(settings="setting,value|growth_pct,-1.5|currency,-007"))
+    assert read_study([NamedBytes("a.xlsx", inputs_workbook(study))]).settings == study.settings

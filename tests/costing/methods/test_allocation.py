@@ -3,7 +3,8 @@ import random
 import pytest
 
 from core.errors import Refusal
-from costing.methods.method import Inputs, records
+from costing.inputs.declarations import Inputs
+from costing.methods.method import records
 from costing.methods.spending.allocation import POPULATION, USE, WEIGHTS, example, run
 from costing.methods.spending.diseases import RISKS
 from costing.methods.spending.tables import PREVALENCE

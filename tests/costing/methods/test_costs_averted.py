@@ -1,7 +1,8 @@
 import pytest
 
 from core.errors import Refusal
-from costing.methods.method import Inputs, records
+from costing.inputs.declarations import Inputs
+from costing.methods.method import records
 from costing.methods.spending.costs_averted import COSTS, DEATHS, TARGETS, example, run
 from costing.methods.spending.diseases import RISKS
 from costing.methods.spending.tables import PREVALENCE

@@ -12,9 +12,9 @@ from statsmodels.tools.numdiff import approx_fprime
 from core.errors import Refusal
 from core.tables import NamedBytes
 from costing.inputs.columns import check_row
+from costing.inputs.reader import read_inputs
 from costing.methods import find_method
 from costing.methods.econometrics import counterfactual, equations, likelihoods, simulation
-from costing.methods.files import read_inputs
 
 PROCESSES = {
     "two_part": simulation.spending,

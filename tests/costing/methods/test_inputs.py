@@ -6,9 +6,10 @@ import pytest
 
 from core.tables import NamedBytes
 from costing.analyses.downloads import Report
-from costing.engine.study import StudyRefusal
+from costing.engine.problems import StudyRefusal
+from costing.inputs.reader import read_inputs
+from costing.inputs.writer import csv_files
 from costing.methods import MODULES, find_method
-from costing.methods.files import csv_files, read_inputs, template_workbook
 from costing.methods.outcomes import inputs_from_json, inputs_json, outcome_from_json, outcome_json
 
 RISKS = find_method("risks")
@@ -28,7 +29,7 @@ def test_an_example_gives_the_same_outcome_through_files_and_storage(name):
     outcome = outcome_json(method.run(stored))
     assert outcome == outcome_json(method.run(method.example()))
 
-    book = read_inputs(method, [NamedBytes("template.xlsx", template_workbook(method))])
+    book = read_inputs(method, [NamedBytes("template.xlsx", method.template())])
     assert book.settings == read.settings
     for table, rows in read.tables.items():  # Excel keeps 15 digits.
         assert book.tables[table] == [pytest.approx(row) for row in rows]

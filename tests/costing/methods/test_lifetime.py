@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from core.errors import Refusal
-from costing.methods.method import Inputs, records
+from costing.inputs.declarations import Inputs
+from costing.methods.method import records
 from costing.methods.spending.lifetime import COSTS, LIFE_TABLE, RISKS, run
 from costing.methods.spending.tables import PREVALENCE
 

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.risk_coverage import DESIGNS, TRUTH, simulate
 from core.errors import Refusal
-from costing.methods.method import Inputs
+from costing.inputs.declarations import Inputs
 from costing.methods.risks import METHOD, odds
 from costing.methods.risks.inputs import people
 from tests.costing.builders import cost

@@ -14,7 +14,7 @@ from django.urls import reverse
 from benchmarks.sample_study import trials
 from core.sources import find_source
 from core.tables import NamedBytes
-from costing.engine.study import StudyRefusal
+from costing.engine.problems import StudyRefusal
 from costing.inputs.study_files import read_study
 from costing.inputs.workbooks import inputs_workbook
 from costing.models import Study, StudyRun

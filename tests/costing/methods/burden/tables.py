@@ -1,6 +1,6 @@
 from core.tables import NamedBytes
+from costing.inputs.reader import read_inputs
 from costing.methods import find_method
-from costing.methods.files import read_inputs
 
 
 def files(**tables):
