@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Inputs
 from costing.methods.burden import area_rates, doll_peto
 from costing.methods.burden.attribution import RISKS

@@ -11,7 +11,8 @@ import numpy as np
 from benchmarks.harness import median_seconds, report
 from core.tables import NamedBytes
 from costing.engine.costs import cost_study
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import Record
+from costing.engine.study import StudyInputs
 from costing.engine.uncertainty import full_result
 from costing.inputs.study_files import read_study
 

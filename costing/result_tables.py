@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 from costing.figures import count, figure, percent
 
 
-class Column(NamedTuple):
+class Heading(NamedTuple):
     """Figures share their column's decimals, unless they are `mixed`: each in its own unit."""
 
     heading: str
@@ -27,7 +27,7 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Table:
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[Heading]
     rows: Sequence[Sequence[Any]]
     total: Sequence[Any] = ()
     note: str = ""

@@ -1,7 +1,7 @@
 """What each method takes, as plain data for its page, the API and the command."""
 
 from costing.analyses.own_deaths import can_supply
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.writer import as_typed
 from costing.methods import MODULES, find_method
 from costing.methods.method import Method

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from core.models import Area, User
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Inputs
 from mortality.counts.records import deaths_by_habits
 from mortality.exports.records import coarse_age

@@ -6,7 +6,7 @@ from core.jobs import job_step
 from core.models import Job, User
 from core.version import VERSION
 from costing.analyses.own_deaths import take_own_deaths, with_own_deaths
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Inputs
 from costing.methods import find_method
 from costing.methods.method import Outcome

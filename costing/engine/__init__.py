@@ -1,1 +1,1 @@
-"""The arithmetic of a cost study. Nothing here imports Django, so a notebook can call it."""
+"""The arithmetic of a cost study, which imports no Django so that a notebook can call it."""

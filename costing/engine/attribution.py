@@ -18,8 +18,9 @@ from costing.engine.exposures import (
 from costing.engine.fractions import NOT_GIVEN, Fraction, attributable_fraction
 from costing.engine.problems import fault_in
 from costing.engine.risks import BROAD, DETAILED, Risk, RiskTable
+from costing.engine.rows import RiskRow
 from costing.engine.strata import Reason, TooWide
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 
 # The figures that attributable deaths are multiplied into: the table and column of each.
 VALUES_OF_A_DEATH = {"ypll": ("life_expectancy", "years"), "cost": ("pvle", "pvle")}
@@ -205,18 +206,18 @@ def placed(cell: Cell, area_type: str) -> Cell:
     return replace(cell, stratum=replace(cell.stratum, area_type=area_type))
 
 
-def risk_rows(study: StudyInputs, component: str) -> list[Record]:
+def risk_rows(study: StudyInputs, component: str) -> list[RiskRow]:
     """A set named for one component is never mixed with the general risks."""
     scopes = (component,) if getattr(study.settings, f"{component}_risks") else (component, "")
     rows = study.tables.get("relative_risks", [])
     return [row for row in rows if (row.get("component") or "") in scopes]
 
 
-def levels_of(rows: list[Record]) -> set[str]:
+def levels_of(rows: list[RiskRow]) -> set[str]:
     return {row.get("level") or DETAILED for row in rows}
 
 
-def risks_for(rows: list[Record], cells: list[Cell], wanted: str) -> tuple[str, RiskTable]:
+def risks_for(rows: list[RiskRow], cells: list[Cell], wanted: str) -> tuple[str, RiskTable]:
     """The level wanted; else the detailed one, unless most cells are too coarse for it."""
     levels = levels_of(rows) or {DETAILED}
     if len(levels) == 1:
@@ -230,5 +231,5 @@ def risks_for(rows: list[Record], cells: list[Cell], wanted: str) -> tuple[str, 
     return (BROAD, _risks_at(rows, BROAD)) if coarse > matched else (DETAILED, detailed)
 
 
-def _risks_at(rows: list[Record], level: str) -> RiskTable:
+def _risks_at(rows: list[RiskRow], level: str) -> RiskTable:
     return RiskTable(row for row in rows if (row.get("level") or DETAILED) == level)

@@ -1,21 +1,26 @@
-"""The quantities that a fraction is applied to: deaths, health spending and earnings lost.
-
-An account of where every death, or every unit of a cost, went.
-"""
+"""The deaths, health spending and earnings lost that take a fraction, and where each went."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from math import fsum
+from typing import Any
 
 from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
+from costing.engine.rows import Cost, Record
 from costing.engine.strata import Reason, Stratum, people_in
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 
 COMPONENTS = MORTALITY, HEALTHCARE, MORBIDITY = ("mortality", "healthcare", "morbidity")
+COST_OF: dict[str, Cost] = {
+    MORTALITY: "mortality_cost",
+    HEALTHCARE: "healthcare_cost",
+    MORBIDITY: "morbidity_cost",
+}
 STILLBIRTH = parse_ranges("P95")
+MAX_EXAMPLES = 8
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class Cell:
     row: int | None = None
 
 
-def cell_of(row: Record, amount: float) -> Cell:
+def cell_of(row: Mapping[str, Any], amount: float) -> Cell:
     codes = parse_ranges(row["icd10"]) if row["icd10"] else None
     stillbirth = bool(row.get("stillbirth")) or codes == STILLBIRTH
     service = row.get("service") or ""
@@ -74,9 +79,6 @@ def cells_of(study: StudyInputs, table: str, problems: list[str]) -> list[Cell]:
         except Refusal as refusal:
             problems.append(refusal.message)
     return cells
-
-
-MAX_EXAMPLES = 8
 
 
 @dataclass

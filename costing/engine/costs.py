@@ -33,8 +33,9 @@ from costing.engine.lines import other_lines
 from costing.engine.plausibility import doubts
 from costing.engine.problems import fault_in, refuse
 from costing.engine.results import context_of, lines_of, rows_of, totals_of
+from costing.engine.rows import DeathRow, Record, StudyResult, Total
 from costing.engine.strata import Reason, Stratum
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 
 COMPONENT_OF = {
     "deaths": MORTALITY,
@@ -43,6 +44,7 @@ COMPONENT_OF = {
     "work_loss": MORBIDITY,
     "other_morbidity": MORBIDITY,
 }
+_OF_DEATHS: tuple[Total, ...] = ("attributable_deaths", "ypll", "mortality_cost")
 _FIX_WHEN_NOTHING_MATCHES = {
     Reason.UNKNOWN_AREA_TYPE: "the risks or prevalence are for urban and rural areas, and these "
     "have no area type. Add an area_type column, or the setting area_type.",
@@ -51,20 +53,20 @@ _FIX_WHEN_NOTHING_MATCHES = {
 }
 
 
-def cost_study(study: StudyInputs, mortality_table: list[Record] | None = None) -> Record:
+def cost_study(study: StudyInputs, mortality_table: list[DeathRow] | None = None) -> StudyResult:
     """The result as JSON. A study that names a mortality source needs that source's table."""
     return costed(study, mortality_table)[0]
 
 
 def costed(
-    given: StudyInputs, mortality_table: list[Record] | None, *, basis: DeathBasis | None = None
-) -> tuple[Record, StudyInputs, list[Component]]:
+    given: StudyInputs, mortality_table: list[DeathRow] | None, *, basis: DeathBasis | None = None
+) -> tuple[StudyResult, StudyInputs, list[Component]]:
     """The result, with the derived inputs and smoking's components that it was summed from.
 
     With a `basis`, the mortality table is the one that it estimates.
     """
     study = derive(given)
-    components, sample = _attribute(study, basis.estimate.rows if basis else mortality_table or [])
+    components, sample = _attribute(study, basis.rows if basis else mortality_table or [])
     smoking = [component for component in components if component.line == SMOKING]
     deaths = next((each.ledger for each in smoking if each.name == MORTALITY), None)
     rows = [row for component in smoking for row in rows_of(component)]
@@ -74,7 +76,7 @@ def costed(
     empty = list(nothing_usable(deaths)) if deaths else []
     if coverage and empty:
         coverage = coverage | {"label": f"No estimate: {NOTHING_USABLE}"}
-    result = {
+    result: StudyResult = {
         "name": study.settings.name,
         "year": study.settings.year,
         "currency": study.settings.currency,
@@ -118,19 +120,19 @@ def _unshared(study: StudyInputs, deaths: Ledger, basis: DeathBasis | None) -> R
         settings = replace(study.settings, completeness_factor=1, mortality_source="supplied")
         study = replace(study, settings=settings)
     try:
-        table = basis.all_shared_out(prorate=not scaled).estimate.rows
+        table = basis.all_shared_out(prorate=not scaled).rows
         shared, _ = _from_source(study, table)
     except Refusal:
         shared = None
     totals = None
     if shared and not shared.problems and shared.ledger.amount(*SHAREABLE) < deaths.amount(*shares):
-        totals = totals_of(study, [MORTALITY], rows_of(shared))
-        totals = {key: totals[key] for key in ("attributable_deaths", "ypll", "mortality_cost")}
+        every = totals_of(study, [MORTALITY], rows_of(shared))
+        totals = {key: every[key] for key in _OF_DEATHS}
     return {"shares": {reason.value: share for reason, share in shares.items()}, "totals": totals}
 
 
 def attribute_study(
-    study: StudyInputs, mortality_table: list[Record] | None = None
+    study: StudyInputs, mortality_table: list[DeathRow] | None = None
 ) -> list[Component]:
     """Every cell with its fraction: smoking's components first, then those of the other lines."""
     return _attribute(derive(study), mortality_table or [])[0]
@@ -142,7 +144,7 @@ def check_inputs(study: StudyInputs) -> None:
 
 
 def _attribute(
-    study: StudyInputs, mortality_table: list[Record] | None
+    study: StudyInputs, mortality_table: list[DeathRow] | None
 ) -> tuple[list[Component], Ledger | None]:
     problems: list[str] = []
     components, sample = [], None
@@ -168,7 +170,7 @@ def _from_tables(study: StudyInputs, problems: list[str]) -> list[Component]:
     return [attribute(study, name, own) for name, own in cells.items()]
 
 
-def _from_source(study: StudyInputs, table: list[Record]) -> tuple[Component, Ledger | None]:
+def _from_source(study: StudyInputs, table: list[DeathRow]) -> tuple[Component, Ledger | None]:
     ledger = Ledger()
     cells = source_cells(study, table, ledger)
     if "all_cause_deaths" not in study.tables:

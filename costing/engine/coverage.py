@@ -1,7 +1,4 @@
-"""Saying, beside a study's headline, whose deaths it is about.
-
-Why a headline may be too low: deaths that were not shared out, and causes with no risk.
-"""
+"""What a study's headline covers: whose deaths it is about, and why it may be too low."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,14 +12,28 @@ from costing.engine.cells import Ledger, total_of
 from costing.engine.death_basis import TOTALS, DeathBasis
 from costing.engine.risk_sets import RISK_SETS
 from costing.engine.risks import is_one_code
+from costing.engine.rows import Record
 from costing.engine.strata import Reason
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 from mortality.tabulation.area_tree import AreaId
 from mortality.tabulation.settings import FROM_FRACTIONS, FROM_RATES, PRORATABLE
 
 ALL_AREAS, WEIGHTS = "All areas", "sampling weights"
 # A sample that is a third complete would be poor. One that seems worse is of other people.
 MOST_SCALED = 3
+# Prorating shares out the first three, and redistribution the last.
+SHAREABLE = {
+    Reason.UNKNOWN_AGE: "are of unknown age",
+    Reason.UNKNOWN_SEX: "are of unknown sex",
+    Reason.NOT_CODED: "are not yet coded",
+    Reason.ILL_DEFINED: "have an ill-defined cause, such as R99",
+}
+NOTHING_USABLE = "no death at the ages that the risks cover can be used"
+MAX_UNCOVERED_CAUSES = 10
+# A risk for a wider range is for "other causes", and says nothing of any one of them.
+_WIDEST_DISEASE = 200
+# Sets for other exposures than smoking, or other ages than a study's.
+_OTHER_SETS = ("mumbai-gupta-2005-smokeless", "perinatal")
 
 
 def as_supplied() -> Record:
@@ -147,21 +158,6 @@ def _corrections(study: StudyInputs, basis: DeathBasis) -> Iterator[str]:
         yield f"prorating of unknown {', '.join(unknown)}"
     if applied.redistribute:
         yield "redistribution of ill-defined causes"
-
-
-# Prorating shares out the first three, and redistribution the last.
-SHAREABLE = {
-    Reason.UNKNOWN_AGE: "are of unknown age",
-    Reason.UNKNOWN_SEX: "are of unknown sex",
-    Reason.NOT_CODED: "are not yet coded",
-    Reason.ILL_DEFINED: "have an ill-defined cause, such as R99",
-}
-NOTHING_USABLE = "no death at the ages that the risks cover can be used"
-MAX_UNCOVERED_CAUSES = 10
-# A risk for a wider range is for "other causes", and says nothing of any one of them.
-_WIDEST_DISEASE = 200
-# Sets for other exposures than smoking, or other ages than a study's.
-_OTHER_SETS = ("mumbai-gupta-2005-smokeless", "perinatal")
 
 
 def unshared_shares(ledger: Ledger) -> dict[Reason, float]:

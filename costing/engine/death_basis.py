@@ -1,18 +1,10 @@
-"""What a study's deaths are estimated from: a mortality table's inputs and settings.
-
-Taking a study's deaths from a mortality source.
-
-A mortality table is a list of records with year, sex, age (a label), area_type, icd10 (None while
-not coded), stillbirth and deaths.
-
-The corrections that a study's deaths get: those of its release, and those of its settings.
-"""
+"""The deaths that a study takes from a mortality source or a release, and their corrections."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal, quoted
@@ -20,8 +12,9 @@ from core.sexes import UNKNOWN_SEX
 from costing.engine.cells import Cell, Ledger, cell_of, total_of
 from costing.engine.derived import derive
 from costing.engine.problems import fault_in, refuse
+from costing.engine.rows import DeathRow, Record
 from costing.engine.strata import AREA_TYPES, Reason, Stratum
-from costing.engine.study import NO, NONE, YES, Record, StudyInputs
+from costing.engine.study import NO, NONE, YES, StudyInputs
 from mortality.tabulation.area_tree import AreaTree, Place
 from mortality.tabulation.causes import CATEGORIES
 from mortality.tabulation.inputs import TableInputs
@@ -29,6 +22,10 @@ from mortality.tabulation.settings import FROM_FRACTIONS, PRORATABLE, TableSetti
 
 if TYPE_CHECKING:
     from mortality.tabulation.estimated_deaths import EstimatedDeaths
+
+TOTALS = "all_cause_deaths"
+# Splitting by these keeps every year, type of area and cause apart until the study has them.
+_BY = ("year", "area_type", "cause")
 
 
 @dataclass(frozen=True)
@@ -44,6 +41,10 @@ class DeathBasis:
         from mortality.tabulation.estimated_deaths import EstimatedDeaths  # Brings in pandas.
 
         return EstimatedDeaths(self.inputs, self.settings, self.ages)
+
+    @property
+    def rows(self) -> list[DeathRow]:
+        return cast(list[DeathRow], self.estimate.rows)
 
     def all_shared_out(self, *, prorate: bool) -> Self:
         prorated = PRORATABLE if prorate else self.settings.prorate
@@ -91,17 +92,17 @@ def ages_in(study: StudyInputs) -> list[Age]:
     return sorted({*map(parse_age, labels), *STANDARD_BANDS})
 
 
-def for_study_year(study: StudyInputs, table: list[Record]) -> list[Record]:
+def for_study_year(study: StudyInputs, table: list[DeathRow]) -> list[DeathRow]:
     """The study year's deaths, and those of no known year, which the result must account for."""
     check_year(study, _years_with_deaths(table))
     return [row for row in table if _may_be_of_year(study, row)]
 
 
-def _may_be_of_year(study: StudyInputs, row: Record) -> bool:
+def _may_be_of_year(study: StudyInputs, row: DeathRow) -> bool:
     return study.settings.year is None or row["year"] in (study.settings.year, None)
 
 
-def _years_with_deaths(table: list[Record]) -> set[int | None]:
+def _years_with_deaths(table: list[DeathRow]) -> set[int | None]:
     return {row["year"] for row in table if row["deaths"] and not cell_of(row, 0).stillbirth}
 
 
@@ -122,7 +123,7 @@ def check_year(study: StudyInputs, with_deaths: set[int | None], release: str = 
         raise Refusal(f"The {source} has no deaths in {year}. {fix if years else undated}")
 
 
-def source_cells(study: StudyInputs, table: list[Record], ledger: Ledger) -> list[Cell]:
+def source_cells(study: StudyInputs, table: list[DeathRow], ledger: Ledger) -> list[Cell]:
     """The year's deaths. Undated ones go to `ledger` instead."""
     check_year(study, _years_with_deaths(table))
     cells = []
@@ -178,11 +179,6 @@ def _band_of(bands: list[Stratum], stratum: Stratum, coded: bool) -> Stratum | R
     if any(stratum.age.within(band.age) for band in near):
         return Reason.UNKNOWN_AREA_TYPE
     return Reason.STRADDLES
-
-
-TOTALS = "all_cause_deaths"
-# Splitting by these keeps every year, type of area and cause apart until the study has them.
-_BY = ("year", "area_type", "cause")
 
 
 def for_source(study: StudyInputs, *, weighted: bool) -> TableSettings:

@@ -1,24 +1,27 @@
-"""The share of a group that is exposed: a row of prevalence, or a smoking impact ratio.
+"""What gives a group its fraction: prevalence, an impact ratio, or the table `fractions`.
 
-The table `fractions`: SAFs estimated from a survey, for the costs of all causes together.
-
-A row of costs cannot overlap another of its service, so what takes a given fraction never also
-takes a relative risk.
+That table holds SAFs from a survey, for the costs of all causes together. A row of costs cannot
+overlap another of its service, so what takes a given fraction never also takes a relative risk.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Self
+from typing import Final, Self
 
 from core.errors import Refusal, quoted
 from core.icd10.ranges import parse_ranges
 from costing.engine.cells import Cell
 from costing.engine.fractions import NOT_GIVEN, SMOKERS, BySmoking, Fraction
 from costing.engine.problems import fault_in
+from costing.engine.rows import FractionRow, Record
 from costing.engine.strata import Stratum, StratumTable
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 
 IMPACT_RATIOS = "impact_ratios"
+FRACTIONS = "fractions"
+# The key by which a row that was taken in names its analysis.
+ORIGIN: Final = "analysis"
+ALL_CAUSES = parse_ranges("A00-Z99")
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,6 @@ def _shares(row: Record, ending: str) -> BySmoking:
     return BySmoking(*(None if percent is None else percent / 100 for percent in percents))
 
 
-FRACTIONS = "fractions"
-# The key by which a row that was taken in names its analysis.
-ORIGIN = "analysis"
-ALL_CAUSES = parse_ranges("A00-Z99")
-
-
 @dataclass(frozen=True)
 class GivenFraction:
     """One row, in proportions. `limits` are the 95% limits of the total."""
@@ -68,15 +65,15 @@ class GivenFraction:
     analysis: str = ""
 
     @classmethod
-    def of(cls, row: Record) -> Self:
+    def of(cls, row: FractionRow) -> Self:
         total, current, former = row["saf_pct"] / 100, row["current_pct"], row["former_pct"]
         fraction = Fraction(total)
-        if current is not None:
+        if current is not None and former is not None:
             # Rounded parts are made to sum to the whole.
             gap = (total - (current + former) / 100) / 2
             fraction = Fraction(total, current / 100 + gap, former / 100 + gap)
         lower, upper = row["saf_lower_pct"], row["saf_upper_pct"]
-        limits = None if lower is None else (lower / 100, upper / 100)
+        limits = None if lower is None or upper is None else (lower / 100, upper / 100)
         scope = row["component"], row["service"], Stratum.of(row)
         return cls(*scope, fraction, limits, row.get(ORIGIN, ""))
 

@@ -15,8 +15,9 @@ from costing.engine.exposures import Exposure, exposures_in
 from costing.engine.fractions import NOT_GIVEN, BySmoking, Fraction
 from costing.engine.problems import fault_in
 from costing.engine.risks import DETAILED, Risk, RiskTable
+from costing.engine.rows import Record
 from costing.engine.strata import Reason, Stratum, StratumTable, TooWide
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 
 # Each line's label, and the table that asks for it.
 LINES = {

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 
 from core.ages import Age
 from core.sexes import FEMALE, MALE
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 from mortality.statistics.plausibility import decimals, doubt
 
 ADVICE = "If 0.35 was meant as 35%, write 35."

@@ -8,10 +8,19 @@ from math import fsum, inf
 from core.ages import DAYS_IN, Age, days_in
 from core.errors import Refusal
 from costing.engine.attribution import SMOKING, Component
-from costing.engine.cells import COMPONENTS, HEALTHCARE, MORBIDITY, MORTALITY, Cell, total_of
+from costing.engine.cells import (
+    COMPONENTS,
+    COST_OF,
+    HEALTHCARE,
+    MORBIDITY,
+    MORTALITY,
+    Cell,
+    total_of,
+)
 from costing.engine.percentages import fraction_doubts
+from costing.engine.rows import Totals
 from costing.engine.strata import Reason, Stratum, people_in
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 from costing.engine.synthetic import template_warnings
 from mortality.statistics.plausibility import (
     IN_THOUSANDS,
@@ -51,7 +60,7 @@ _IN_LARGE_UNITS = re.compile(r"thousand|illion|lakh|crore|000|\b(k|m|mn|bn)\b", 
 
 
 def doubts(
-    given: StudyInputs, study: StudyInputs, components: list[Component], totals: Record
+    given: StudyInputs, study: StudyInputs, components: list[Component], totals: Totals
 ) -> list[str]:
     """`study` is derived from `given`. A slip is named by the input that the analyst gave."""
     smoking = {each.name: each for each in components if each.line == SMOKING}
@@ -300,10 +309,10 @@ def _value_of_lives(given: StudyInputs) -> str:
     return "the PVLE in the table pvle" if "pvle" in given.tables else "the table earnings"
 
 
-def _of_totals(given: StudyInputs, smoking: dict[str, Component], totals: Record) -> Iterator[str]:
+def _of_totals(given: StudyInputs, smoking: dict[str, Component], totals: Totals) -> Iterator[str]:
     settings, cost = given.settings, totals["total_cost"] or 0
     if settings.gdp and cost > settings.gdp * HIGHEST_SHARE_OF_GDP[settings.valuation]:
-        largest = max(COMPONENTS, key=lambda name: totals[f"{name}_cost"] or 0)
+        largest = max(COMPONENTS, key=lambda name: totals[COST_OF[name]] or 0)
         inputs = {
             MORTALITY: f"the deaths and {_value_of_lives(given)}",
             HEALTHCARE: "the table healthcare",
@@ -316,7 +325,7 @@ def _of_totals(given: StudyInputs, smoking: dict[str, Component], totals: Record
         )
     if settings.health_expenditure and HEALTHCARE in smoking:
         # Spending on all causes is rightly near the national figure, and may pass it a little.
-        spent = max(total_of(_all_cells(smoking[HEALTHCARE])) / 2, totals["healthcare_cost"])
+        spent = max(total_of(_all_cells(smoking[HEALTHCARE])) / 2, totals["healthcare_cost"] or 0)
         if spent > settings.health_expenditure:
             yield (
                 "The costs in the table healthcare are above the setting health_expenditure, "

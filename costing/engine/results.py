@@ -1,39 +1,39 @@
-"""Summing attributed cells into the rows and totals that are stored and shown.
-
-What totals are set against, to give costs per person, smoker and pack: toolkit chapter IX.
-"""
+"""The rows and totals of a result, and what they are set against (toolkit chapter IX)."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from math import fsum
+from typing import Any, cast, get_args
 
 from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal
 from costing.engine.attribution import VALUES_OF_A_DEATH, Attributed, Component
-from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY
+from costing.engine.cells import COST_OF, MORTALITY
 from costing.engine.exposures import exposures_in
 from costing.engine.lines import LINES
+from costing.engine.rows import Figure, Label, Record, ResultRow, Subtotal, Totals
 from costing.engine.strata import Stratum
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 
-LABELS = ("component", "cause", "icd10", "sex", "age", "area_type", "service")
+LABELS: tuple[Label, ...] = get_args(Label)
 SHARES = ("saf", "saf_current", "saf_former")
-FIGURES = ("deaths", "attributable_deaths", "ypll", "cost_before_saf", "cost")
+FIGURES: tuple[Figure, ...] = get_args(Figure)
 COST_SHARES = ("cost_current", "cost_former")
 COLUMNS = (*LABELS, *SHARES, *FIGURES, *COST_SHARES)
 
 
-def rows_of(component: Component) -> list[Record]:
+def rows_of(component: Component) -> list[ResultRow]:
     groups: dict[tuple, list[Attributed]] = defaultdict(list)
     for each in component.attributed:
         risk, stratum = each.risk, each.cell.stratum
         place = (stratum.sex, _shown_band(stratum.age), stratum.area_type)
         groups[risk.cause, risk.codes.text, *place, each.cell.service].append(each)
-    return [
+    rows: list[Any] = [
         dict(zip(LABELS, (component.name, cause, codes, sex, age.label, *rest), strict=True))
         | _figures(component.name, group)
         for (cause, codes, sex, age, *rest), group in sorted(groups.items())
     ]
+    return rows
 
 
 def _shown_band(age: Age) -> Age:
@@ -62,24 +62,23 @@ def _figures(component: str, group: list[Attributed]) -> Record:
     return figures | {"cost_before_saf": amount}
 
 
-def totals_of(study: StudyInputs, components: Iterable[str], rows: list[Record]) -> Record:
-    """A total is None where its inputs are absent, which is not the same as 0."""
+def totals_of(study: StudyInputs, components: Iterable[str], rows: list[ResultRow]) -> Totals:
     present = set(components)
 
-    def total(component: str, figure: str) -> float | None:
+    def total(component: str, figure: Figure) -> float | None:
         needs = VALUES_OF_A_DEATH.get(figure) if component == MORTALITY else None
         if figure == "cost" and study.settings.valuation == "vsl":
             needs = None
         if component not in present or (needs and needs[0] not in study.tables):
             return None
-        return fsum(row[figure] for row in rows if row["component"] == component)
+        return fsum(row[figure] or 0 for row in rows if row["component"] == component)
 
-    costs = {f"{name}_cost": total(name, "cost") for name in (MORTALITY, HEALTHCARE, MORBIDITY)}
+    costs: Totals = {key: total(name, "cost") for name, key in COST_OF.items()}
     return {
         "attributable_deaths": total(MORTALITY, "attributable_deaths"),
         "ypll": total(MORTALITY, "ypll"),
         **costs,
-        "total_cost": _sum_known(costs.values()),
+        "total_cost": sum_known(costs.values()),
     }
 
 
@@ -102,16 +101,16 @@ def lines_of(study: StudyInputs, components: list[Component]) -> list[Record]:
     return lines
 
 
-def breakdown(rows: list[Record], by: str) -> list[Record]:
+def breakdown(rows: list[ResultRow], by: Label) -> list[Subtotal]:
     """Result rows summed by one of their labels: causes largest first, ages youngest first."""
     groups = defaultdict(list)
     for row in rows:
         groups[row[by]].append(row)
-    lines = []
+    lines: list[Subtotal] = []
     for label, group in sorted(groups.items()):
-        line: Record = {name: _sum_known(row[name] for row in group) for name in FIGURES}
-        saf = line["attributable_deaths"] / line["deaths"] if line["deaths"] else None
-        lines.append(line | {"label": label, "saf": saf})
+        sums: Record = {name: sum_known(row[name] for row in group) for name in FIGURES}
+        saf = sums["attributable_deaths"] / sums["deaths"] if sums["deaths"] else None
+        lines.append(cast(Subtotal, sums | {"label": label, "saf": saf}))
     if by == "age":
         lines.sort(key=lambda line: parse_age(line["label"]))
     elif by == "cause":
@@ -119,7 +118,7 @@ def breakdown(rows: list[Record], by: str) -> list[Record]:
     return lines
 
 
-def _sum_known(values: Iterable[float | None]) -> float | None:
+def sum_known(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return fsum(known) if known else None
 

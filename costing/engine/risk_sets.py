@@ -3,7 +3,10 @@
 import csv
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Any
+from typing import cast
+
+from costing.engine.fractions import SMOKERS
+from costing.engine.rows import RiskRow
 
 TOOLKIT = "WHO, Economics of Tobacco Toolkit: Assessment of the Economic Costs of Smoking (2011)"
 SURGEON_GENERAL = "US Surgeon General, The Health Consequences of Smoking (2004)"
@@ -17,17 +20,16 @@ class RiskSet:
     citation: str
     caveats: tuple[str, ...] = ()
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[RiskRow]:
         """The set as rows of a study's `relative_risks` table."""
         text = files("costing.engine").joinpath("relative_risks.csv").read_text(encoding="utf-8")
         return [
-            row | {kind: float(row[kind]) if row[kind] else None for kind in _SMOKERS}
+            cast(RiskRow, row | {kind: float(row[kind]) if row[kind] else None for kind in SMOKERS})
             for row in csv.DictReader(text.splitlines())
             if row.pop("set") == self.name
         ]
 
 
-_SMOKERS = ("current", "former", "ever")
 _SETS = (
     RiskSet(
         "cps2",

@@ -1,7 +1,4 @@
-"""Finding the one relative risk that applies to a group of deaths or costs.
-
-Finding rows that would count the same people twice, or give them two values.
-"""
+"""The one relative risk that applies to a group, and the overlaps that would give it two values."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,10 +9,26 @@ from core.icd10.groups import is_ill_defined
 from core.icd10.ranges import CodeRanges, parse_ranges
 from core.sexes import UNKNOWN_SEX
 from costing.engine.fractions import NOT_GIVEN, SMOKERS, BySmoking
+from costing.engine.rows import Record
 from costing.engine.strata import Reason, Stratum
-from costing.engine.study import Record
 
 LEVELS = DETAILED, BROAD = ("detailed", "broad")
+OF_RISKS = {"relative_risks", "smokeless_risks", "second_hand"}
+# In these an urban row refines one with no area type. In the others it would be part of it.
+REFINABLE = {
+    *OF_RISKS,
+    "fractions",
+    "prevalence",
+    "smokeless_prevalence",
+    "maternal_smoking",
+    "lung_cancer_rates",
+    "life_table",
+    "earnings",
+    "pvle",
+    "life_expectancy",
+}
+# Stands in where a table, like maternal_smoking, has no sex or age.
+_ANYONE: Record = {"sex": "female", "age": "0+"}
 
 
 @dataclass(frozen=True)
@@ -103,25 +116,6 @@ def _narrowest(near: list[Risk], stratum: Stratum, codes: CodeRanges) -> Risk | 
         if risk.codes.width == width and risk.stratum.area_type in ("", stratum.area_type):
             return risk if stratum.age.within(risk.stratum.age) else Reason.STRADDLES
     return Reason.UNKNOWN_AREA_TYPE
-
-
-OF_RISKS = {"relative_risks", "smokeless_risks", "second_hand"}
-# In these an urban row refines one with no area type. In the others it would be part of it.
-REFINABLE = {
-    *OF_RISKS,
-    "fractions",
-    "prevalence",
-    "smokeless_prevalence",
-    "maternal_smoking",
-    "lung_cancer_rates",
-    "life_table",
-    "earnings",
-    "pvle",
-    "life_expectancy",
-}
-
-# Stands in where a table, like maternal_smoking, has no sex or age.
-_ANYONE: Record = {"sex": "female", "age": "0+"}
 
 
 @dataclass(frozen=True)

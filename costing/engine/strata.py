@@ -10,6 +10,9 @@ from core.ages import Age, parse_age
 from core.errors import Refusal
 from costing.engine.problems import fault_in
 
+AREA_TYPES = ("urban", "rural")
+Value = TypeVar("Value")
+
 
 class Reason(StrEnum):
     """Why deaths or costs were given no attributable fraction."""
@@ -48,11 +51,6 @@ _LABELS = {
     Reason.OUTSIDE_BANDS: "Outside the bands of all_cause_deaths",
     Reason.OUTSIDE_FRACTIONS: "Outside the ages that the fractions cover",
 }
-
-
-AREA_TYPES = ("urban", "rural")
-
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, order=True)

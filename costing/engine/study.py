@@ -1,11 +1,11 @@
 """A study's inputs once read and checked: plain values that can be stored as JSON."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from typing import Self
 
+from costing.engine.rows import Record, Tables
 from costing.engine.strata import Stratum, StratumTable
 
-Record = dict[str, Any]
 YES, NO, NONE = "yes", "no", "none"
 
 
@@ -68,7 +68,7 @@ class StudyInputs:
     deaths those are, once they have been taken."""
 
     settings: Settings
-    tables: dict[str, list[Record]]
+    tables: Tables
     notes: list[str] = field(default_factory=list)
     analyses: list[Record] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -5,8 +5,9 @@ from math import fsum
 
 from costing.engine.attribution import Attributed, Component
 from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY, cell_of
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 
 _LUNG = "C33-C34"
 # The template's filled sheets, with the figures that each has for both sexes at ages 35-39.

@@ -1,0 +1,1 @@
+"""The input tables of studies and analyses: how they are declared, read and written."""

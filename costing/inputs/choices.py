@@ -10,7 +10,7 @@ from costing.engine.costs import COMPONENT_OF
 from costing.engine.exposures import FRACTIONS
 from costing.engine.problems import fault_in
 from costing.engine.risk_sets import RISK_SETS
-from costing.engine.study import Record
+from costing.engine.rows import RiskRow, Tables
 from costing.inputs.saved_analyses import RISK_SETTINGS
 
 DEFAULT_SOURCE = "field"
@@ -63,14 +63,14 @@ def settle_completeness(values: dict[str, Any]) -> Iterator[str]:
 
 
 def copy_in_sets(
-    tables: dict[str, list[Record]],
+    tables: Tables,
     values: dict[str, Any],
     notes: list[str],
-    saved: dict[str, list[Record]],
+    saved: Tables,
 ) -> Iterator[str]:
     """Add the rows of each built-in or saved set that is used, and yield what stands in the way."""
 
-    def rows_of(name: str) -> list[Record]:
+    def rows_of(name: str) -> list[RiskRow]:
         return saved[name] if name in saved else RISK_SETS[name].rows()
 
     own = tables.get("relative_risks", [])
@@ -98,7 +98,7 @@ def copy_in_sets(
     _copy_in_line_sets(tables, notes)
 
 
-def _copy_in_line_sets(tables: dict[str, list[Record]], notes: list[str]) -> None:
+def _copy_in_line_sets(tables: Tables, notes: list[str]) -> None:
     for asking, risks, name in _LINE_SETS:
         if asking in tables and risks not in tables:
             tables[risks] = RISK_SETS[name].rows()

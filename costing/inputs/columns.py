@@ -12,8 +12,8 @@ from core.tables import Column, cells
 from costing.engine.cells import COMPONENTS, HEALTHCARE, MORBIDITY
 from costing.engine.fractions import SMOKERS
 from costing.engine.risks import LEVELS, overlapping_rows
+from costing.engine.rows import Record
 from costing.engine.strata import AREA_TYPES
-from costing.engine.study import Record
 from costing.inputs.declarations import Input, RowFault
 from costing.inputs.glossary import TABLE_HELP
 

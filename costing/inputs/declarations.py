@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from core.tables import Column
-from costing.engine.study import Record
+from costing.engine.rows import Record, Tables
 
 # A row's number, the column at fault, and what is wrong.
 RowFault = tuple[int, str, str]
@@ -52,7 +52,7 @@ class Inputs:
     """Every setting, with defaults filled in, and the tables that were given."""
 
     settings: Record
-    tables: dict[str, list[Record]]
+    tables: Tables
     notes: list[str] = field(default_factory=list)
 
 

@@ -16,7 +16,7 @@ from core.errors import Refusal, quoted
 from core.tables import Column, NamedBytes, Sheet, Table, read_table, read_tables
 from core.tables.header import find_header
 from costing.engine.problems import Problem, fault_in, refuse
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import CEILING
 from costing.inputs.declarations import Declaration, Input, Inputs
 from costing.inputs.settings import Parsers, read_settings

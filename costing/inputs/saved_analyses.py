@@ -10,7 +10,7 @@ from costing.engine.exposures import FRACTIONS, ORIGIN
 from costing.engine.problems import fault_in
 from costing.engine.risk_sets import RISK_SETS
 from costing.engine.risks import overlapping_rows
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import TABLES, check_row
 
 RISKS = "relative_risks"

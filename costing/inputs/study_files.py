@@ -7,7 +7,8 @@ from core.tables import NamedBytes, Sheet
 from costing.engine.costs import check_inputs
 from costing.engine.problems import refuse
 from costing.engine.risk_sets import parse_risk_set
-from costing.engine.study import NO, NONE, YES, Record, Settings, StudyInputs
+from costing.engine.rows import Record
+from costing.engine.study import NO, NONE, YES, Settings, StudyInputs
 from costing.inputs.choices import (
     OWN_DEATHS,
     choose_deaths,

@@ -8,7 +8,8 @@ from core.tables import NamedBytes, read_tables
 from core.tables.workbook_writer import workbook_bytes
 from costing.engine.cells import COMPONENTS
 from costing.engine.exposures import ORIGIN
-from costing.engine.study import Record, Settings, StudyInputs
+from costing.engine.rows import Record
+from costing.engine.study import Settings, StudyInputs
 from costing.engine.synthetic import TEMPLATE_SHEETS, template_rows
 from costing.inputs.columns import MAX_TEXT_LENGTH, TABLES, short_text
 from costing.inputs.glossary import COLUMN_HELP

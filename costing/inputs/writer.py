@@ -7,7 +7,7 @@ from decimal import Decimal
 from core.tables import NamedBytes
 from core.tables.workbook_writer import Heading, Worksheet
 from core.tables.writer import csv_lines
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Declaration, Inputs
 
 

@@ -1,4 +1,4 @@
-"""Methods beside a study. Each takes tables and gives tables, and none needs Django set up."""
+"""Methods beside a study, which take tables and give tables without Django."""
 
 from importlib import import_module
 

@@ -11,11 +11,11 @@ from typing import Any
 from core.tables.workbook_writer import workbook_bytes
 from costing.engine.problems import StudyRefusal, TableFault, fault_in
 from costing.engine.risks import overlapping_rows
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import MAX_AGE_BANDS
 from costing.inputs.declarations import Declaration, Input, Inputs
 from costing.inputs.writer import help_sheet, input_sheets
-from costing.result_tables import Column as Heading
+from costing.result_tables import Heading
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,14 @@
-"""Inputs and outcomes as JSON, and back.
-
-An outcome as report tables, for a page, a workbook or a terminal.
-"""
+"""A method's outcome as it is stored, and as tables for a page, a workbook or a terminal."""
 
 import json
 from typing import Any
 
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Inputs
 from costing.methods.method import Outcome, Output
-from costing.result_tables import Column, Table
-from costing.result_tables import Column as Heading
+from costing.result_tables import Heading, Table
+
+MAX_ROWS_SHOWN = 500
 
 
 def inputs_json(inputs: Inputs) -> Record:
@@ -49,9 +47,6 @@ def _plain(number: Any) -> object:
     return number.item()
 
 
-MAX_ROWS_SHOWN = 500
-
-
 def tables_of(outcome: Outcome, limit: int | None = None) -> list[Table]:
     return [_table(output, limit) for output in outcome.outputs]
 
@@ -76,7 +71,7 @@ def _table(output: Output, limit: int | None) -> Table:
     return Table(output.title, list(output.columns.values()), rows, note=note.strip())
 
 
-def _cell(value: Any, column: Column) -> Any:
+def _cell(value: Any, column: Heading) -> Any:
     if column.kind != "text" or value is None:
         return value
     return ("yes" if value else "no") if isinstance(value, bool) else str(value)

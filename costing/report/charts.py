@@ -9,7 +9,7 @@ from django.core.cache import cache
 from core.charts import Chart, Point, Swing, Tornado, draw, draw_tornado
 from core.version import VERSION
 from costing.engine.results import breakdown
-from costing.engine.study import Record
+from costing.engine.rows import Figure, StudyResult
 from costing.report.tables import cause_limits, figure_varied
 from costing.report.totals import unit_of, with_unit
 from costing.result_tables import capitalised
@@ -35,7 +35,7 @@ def image_of(chart: Chart | Tornado | None) -> Image | None:
     return Image(f"data:image/svg+xml;base64,{b64encode(svg).decode()}", f"Chart: {chart.title}")
 
 
-def _charted(result: Record) -> tuple[str, str]:
+def _charted(result: StudyResult) -> tuple[Figure, str]:
     if result["totals"]["total_cost"] is None:
         return "attributable_deaths", "Attributable deaths"
     return "cost", "Cost of smoking"
@@ -47,18 +47,19 @@ def _axis(name: str, unit: str, largest: float) -> tuple[float, str]:
     return scale, with_unit(name, unit) + (f" ({word})" if word else "")
 
 
-def cause_chart(result: Record) -> Chart | None:
+def cause_chart(result: StudyResult) -> Chart | None:
     figure, name = _charted(result)
-    lines = [line for line in breakdown(result["rows"], "cause") if (line[figure] or 0) > 0]
+    amounts = {line["label"]: line[figure] or 0 for line in breakdown(result["rows"], "cause")}
+    lines = [cause for cause, amount in amounts.items() if amount > 0]
     if len(lines) < 2:
         return None
-    shown = sorted(lines, key=lambda line: -line[figure])[:MAX_BARS]
-    scale, label = _axis(name, unit_of(result, figure), shown[0][figure])
+    shown = sorted(lines, key=lambda cause: -amounts[cause])[:MAX_BARS]
+    scale, label = _axis(name, unit_of(result, figure), amounts[shown[0]])
     points = []
-    for line in shown:
-        lower, upper = cause_limits(result, line["label"], figure)
+    for cause in shown:
+        lower, upper = cause_limits(result, cause, figure)
         limits = () if lower is None else (lower / scale, upper / scale)
-        points.append(Point(line[figure] / scale, *limits))
+        points.append(Point(amounts[cause] / scale, *limits))
     notes = [f"The {MAX_BARS} largest of {len(lines)}."] if len(lines) > MAX_BARS else []
     if any(point.lower is not None for point in points):
         notes.append("Lines are 95% intervals.")
@@ -66,25 +67,26 @@ def cause_chart(result: Record) -> Chart | None:
         kind="bars",
         title=f"{name} by disease",
         subtitle=" ".join(notes),
-        categories=[capitalised(line["label"]) for line in shown],
+        categories=[capitalised(cause) for cause in shown],
         series={name: points},
         value_label=label,
         decimals=0 if points[0].value >= 1000 else 1,
     )
 
 
-def age_chart(result: Record) -> Chart | None:
+def age_chart(result: StudyResult) -> Chart | None:
     """Of deaths alone: the other components' age bands may overlap theirs."""
-    figure, name = "attributable_deaths", "Attributable deaths"
+    figure: Figure = "attributable_deaths"
+    name = "Attributable deaths"
     rows = [row for row in result["rows"] if row[figure] is not None]
     ages = [line["label"] for line in breakdown(rows, "age")]
     # These charts start at 0, and would hide a negative figure.
-    if len(ages) < 2 or any(row[figure] < 0 for row in rows):
+    if len(ages) < 2 or any((row[figure] or 0) < 0 for row in rows):
         return None
     series = {}
     for sex in sorted({row["sex"] for row in rows}):
         lines = breakdown([row for row in rows if row["sex"] == sex], "age")
-        points = {line["label"]: Point(line[figure]) for line in lines}
+        points = {line["label"]: Point(line[figure] or 0) for line in lines}
         series[capitalised(sex)] = [points.get(age) for age in ages]
     return Chart(
         kind="columns",
@@ -96,7 +98,7 @@ def age_chart(result: Record) -> Chart | None:
     )
 
 
-def tornado_chart(result: Record) -> Tornado | None:
+def tornado_chart(result: StudyResult) -> Tornado | None:
     analysis = result.get("sensitivity")
     if not analysis or not analysis["rows"]:
         return None

@@ -1,19 +1,14 @@
-"""The method and the sources of one study, in sentences that hold for that study.
-
-A study's settings and tables, as a reader sees them.
-
-The analyses that a study's report shows, as they were when the study was stored.
-
-Methods import this package for their columns, so they are imported here only when needed.
-"""
+"""What a result rests on: its method, sources, settings, tables and analyses."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
 
 from costing.engine.exposures import FRACTIONS
 from costing.engine.risk_sets import RISK_SETS, TOOLKIT
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import Record, StudyResult
+from costing.engine.study import StudyInputs
 from costing.inputs.columns import TABLES
+from costing.methods.outcomes import outcome_context, outcome_from_json, tables_of
 from costing.result_tables import Table
 
 _RISK_SETTINGS = {
@@ -34,9 +29,11 @@ _EXPOSURES = {
     "peto_lopez": f"{_RATIO}, and the excess risk of causes other than lung cancer is halved "
     "(the Peto-Lopez method).",
 }
+MAX_ROWS_SHOWN = 200
+_PVLE_SETTINGS = ("discount_pct", "growth_pct", "last_age")
 
 
-def method(study: StudyInputs, result: Record) -> Iterator[str]:
+def method(study: StudyInputs, result: StudyResult) -> Iterator[str]:
     totals = result["totals"]
     if study.tables.keys() & {"relative_risks", "risk_ratios"}:
         yield (
@@ -98,10 +95,6 @@ def sources(study: StudyInputs) -> Iterator[str]:
     yield "Every other input was supplied with the study, and is listed with this report."
 
 
-MAX_ROWS_SHOWN = 200
-_PVLE_SETTINGS = ("discount_pct", "growth_pct", "last_age")
-
-
 def settings_of(study: StudyInputs) -> list[tuple[str, object]]:
     """A default discount rate beside a supplied PVLE would be read as the rate behind it."""
     unused = () if "earnings" in study.tables else _PVLE_SETTINGS
@@ -122,13 +115,11 @@ def input_tables(inputs: Record, limit: int | None = MAX_ROWS_SHOWN) -> list[Rec
     return tables
 
 
-def derived_tables(result: Record, limit: int | None = MAX_ROWS_SHOWN) -> list[Record]:
+def derived_tables(result: StudyResult, limit: int | None = MAX_ROWS_SHOWN) -> list[Record]:
     return input_tables({"tables": result.get("derived") or {}}, limit)
 
 
-def analysis_sections(result: Record) -> list[Record]:
-    from costing.methods.outcomes import outcome_context, outcome_from_json
-
+def analysis_sections(result: StudyResult) -> list[Record]:
     return [
         each | {"shown": outcome_context(outcome_from_json(each["outcome"]))}
         for each in result.get("analyses", [])
@@ -137,7 +128,5 @@ def analysis_sections(result: Record) -> list[Record]:
 
 def analysis_tables(analysis: Record) -> dict[str, Table]:
     """Every row of each output, by the output's name."""
-    from costing.methods.outcomes import outcome_from_json, tables_of
-
     outcome = outcome_from_json(analysis["outcome"])
     return dict(zip((each.name for each in outcome.outputs), tables_of(outcome), strict=True))

@@ -1,7 +1,4 @@
-"""The results as HTML: a fragment for the run page, and a report that stands alone.
-
-Where a command may write its report.
-"""
+"""The results as HTML, for the run page or standing alone, and where a report may be written."""
 
 from importlib.resources import files
 from pathlib import Path
@@ -9,7 +6,8 @@ from pathlib import Path
 from django.template.loader import render_to_string
 
 from core.errors import Refusal, quoted
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import Record, StudyResult
+from costing.engine.study import StudyInputs
 from costing.report.charts import age_chart, cause_chart, image_of, tornado_chart
 from costing.report.method import (
     analysis_sections,
@@ -25,7 +23,7 @@ from costing.report.totals import headlines
 _STYLESHEETS = (("core", "causeway.css"), ("costing", "results.css"), ("costing", "report.css"))
 
 
-def results_context(result: Record) -> Record:
+def results_context(result: StudyResult) -> Record:
     """What costing/results.html needs."""
     charts = {"cause": cause_chart, "age": age_chart, "tornado": tornado_chart}
     return {
@@ -43,7 +41,7 @@ def report_styles() -> str:
     return "\n".join(style.read_text(encoding="utf-8") for style in styles)
 
 
-def html_report(study: StudyInputs, result: Record) -> str:
+def html_report(study: StudyInputs, result: StudyResult) -> str:
     """One file, with its styles and charts inside it."""
     # A report is passed around, so it counts a survey's respondents and does not list them.
     inputs = [

@@ -1,26 +1,26 @@
-"""Every table of results, in the order of reading. One that a study lacks is left out.
-
-What was not attributed, and why.
-
-A result's rows summed by disease, sex, age, service and kind of smoker.
-
-The simulation's intervals and the one-way sensitivity analysis, as tables.
-"""
+"""Every table of results. One that a study lacks is left out."""
 
 from collections.abc import Iterable
-from math import fsum
 
-from costing.engine.cells import HEALTHCARE, MORBIDITY, MORTALITY
-from costing.engine.results import breakdown
-from costing.engine.study import Record
+from costing.engine.cells import COST_OF, HEALTHCARE, MORBIDITY, MORTALITY
+from costing.engine.results import breakdown, sum_known
+from costing.engine.rows import Figure, Label, Record, ResultRow, Split, StudyResult
 from costing.report import totals
 from costing.report.totals import COMPONENTS, TOTALS, headlines, money_note, unit_of, with_unit
-from costing.result_tables import Column, Table, capitalised, ratio
+from costing.result_tables import Heading, Table, capitalised, ratio
 
 _TITLES = {MORTALITY: "Deaths", HEALTHCARE: "Health spending", MORBIDITY: "Morbidity costs"}
+_NAMES: dict[Label, str] = {
+    "cause": "disease",
+    "sex": "sex",
+    "age": "age",
+    "area_type": "area type",
+}
+_NO_SERVICE = {HEALTHCARE: "All services", MORBIDITY: "Work lost"}
+_NONE = (None, None)
 
 
-def accounts(result: Record) -> list[Record]:
+def accounts(result: StudyResult) -> list[Record]:
     found = [
         result["accounts"][name] | {"title": title, "used_as": _used_as(name)}
         for name, title in _TITLES.items()
@@ -32,12 +32,12 @@ def accounts(result: Record) -> list[Record]:
     return found
 
 
-def uncovered_causes(result: Record) -> Table:
+def uncovered_causes(result: StudyResult) -> Table:
     columns = [
-        Column("Cause with no risk", "text"),
-        Column("Deaths", "count"),
-        Column("Share", "share"),
-        Column("Built-in sets with a risk for it", "text"),
+        Heading("Cause with no risk", "text"),
+        Heading("Deaths", "count"),
+        Heading("Share", "share"),
+        Heading("Built-in sets with a risk for it", "text"),
     ]
     rows = [
         [
@@ -70,37 +70,32 @@ def account_lines(account: Record) -> list[tuple[str, float]]:
     return lines
 
 
-_NAMES = {"cause": "disease", "sex": "sex", "age": "age", "area_type": "area type"}
-_NO_SERVICE = {HEALTHCARE: "All services", MORBIDITY: "Work lost"}
+def _sum(rows: Iterable[ResultRow], figure: Figure | Split) -> float | None:
+    return sum_known(row.get(figure) for row in rows)
 
 
-def _sum(rows: Iterable[Record], figure: str) -> float | None:
-    known = [row[figure] for row in rows if row.get(figure) is not None]
-    return fsum(known) if known else None
-
-
-def _of(rows: list[Record], label: str, value: str) -> list[Record]:
+def _of(rows: list[ResultRow], label: Label, value: str) -> list[ResultRow]:
     return [row for row in rows if row[label] == value]
 
 
-def by_label(result: Record, by: str) -> Table:
+def by_label(result: StudyResult, by: Label) -> Table:
     """Deaths and each component's cost, for each value of one of the rows' labels."""
-    several = sum(result["totals"][f"{name}_cost"] is not None for name in COMPONENTS) > 1
+    several = sum(result["totals"][COST_OF[name]] is not None for name in COMPONENTS) > 1
 
-    def line(label: str, rows: list[Record]) -> list:
+    def line(label: str, rows: list[ResultRow]) -> list:
         deaths, attributable = _sum(rows, "deaths"), _sum(rows, "attributable_deaths")
         costs = [_sum(_of(rows, "component", name), "cost") for name in COMPONENTS]
         mortality = [deaths, ratio(attributable, deaths), attributable, _sum(rows, "ypll")]
         return [label, *mortality, *costs, _sum(rows, "cost") if several else None]
 
     columns = [
-        Column(capitalised(_NAMES[by]), "text"),
-        Column("Deaths matched to a risk", "count"),
-        Column("Attributable fraction", "share"),
-        Column("Attributable deaths"),
-        Column("Years lost"),
-        *(Column(TOTALS[f"{name}_cost"]) for name in COMPONENTS),
-        Column("Total cost"),
+        Heading(capitalised(_NAMES[by]), "text"),
+        Heading("Deaths matched to a risk", "count"),
+        Heading("Attributable fraction", "share"),
+        Heading("Attributable deaths"),
+        Heading("Years lost"),
+        *(Heading(TOTALS[COST_OF[name]]) for name in COMPONENTS),
+        Heading("Total cost"),
     ]
     rows = result["rows"]
     labels = [each["label"] for each in breakdown(rows, by)]
@@ -110,7 +105,7 @@ def by_label(result: Record, by: str) -> Table:
     return Table(title, columns, lines if any(labels) else [], line("All", rows), note).trimmed()
 
 
-def by_service(result: Record) -> Table:
+def by_service(result: StudyResult) -> Table:
     lines = []
     for name, unnamed in _NO_SERVICE.items():
         for each in breakdown(_of(result["rows"], "component", name), "service"):
@@ -118,39 +113,36 @@ def by_service(result: Record) -> Table:
             service = capitalised(each["label"].replace("_", " ")) or unnamed
             lines.append([service, COMPONENTS[name], before, ratio(cost, before), cost])
     columns = [
-        Column("Service", "text"),
-        Column("Component", "text"),
-        Column("Cost before the fraction"),
-        Column("Attributable fraction", "share"),
-        Column("Attributable cost"),
+        Heading("Service", "text"),
+        Heading("Component", "text"),
+        Heading("Cost before the fraction"),
+        Heading("Attributable fraction", "share"),
+        Heading("Attributable cost"),
     ]
     return Table("By service", columns, lines, note=money_note(result))
 
 
-def by_smoker(result: Record) -> Table:
+def by_smoker(result: StudyResult) -> Table:
     """A row from an ever-smoker risk cannot be split, so it has a column of its own."""
     split = [row for row in result["rows"] if row["saf_current"] is not None]
     whole = [row for row in result["rows"] if row["saf_current"] is None]
     dying = _of(split, "component", MORTALITY)
-    deaths = [
-        fsum(row["deaths"] * row[saf] for row in dying) if dying else None
-        for saf in ("saf_current", "saf_former")
+    kinds: tuple[Split, ...] = ("saf_current", "saf_former")
+    deaths = [sum_known((row["deaths"] or 0) * (row[saf] or 0) for row in dying) for saf in kinds]
+    lines: list[list] = [
+        [TOTALS["attributable_deaths"], *deaths, _sum(whole, "attributable_deaths")]
     ]
-    lines = [[TOTALS["attributable_deaths"], *deaths, _sum(whole, "attributable_deaths")]]
     for name in COMPONENTS:
         rows = _of(split, "component", name)
         unsplit = _sum(_of(whole, "component", name), "cost")
         shares = [_sum(rows, "cost_current"), _sum(rows, "cost_former"), unsplit]
-        lines.append([TOTALS[f"{name}_cost"], *shares])
+        lines.append([TOTALS[COST_OF[name]], *shares])
     headings = ("Current smokers", "Former smokers", "Ever smokers, not split")
-    columns = [Column("Figure", "text"), *(Column(heading, "mixed") for heading in headings)]
+    columns = [Heading("Figure", "text"), *(Heading(heading, "mixed") for heading in headings)]
     return Table("Current and former smokers", columns, lines if split else []).trimmed()
 
 
-_NONE = (None, None)
-
-
-def intervals(result: Record) -> Table:
+def intervals(result: StudyResult) -> Table:
     """Every headline, with the limits of those that have an interval."""
     simulation = result.get("uncertainty")
     limits = simulation["intervals"] if simulation else {}
@@ -159,7 +151,7 @@ def intervals(result: Record) -> Table:
         for h in headlines(result)
     ]
     headings = ("Estimate", "Lower 95% limit", "Upper 95% limit")
-    columns = [Column("Figure", "text"), *(Column(heading, "mixed") for heading in headings)]
+    columns = [Heading("Figure", "text"), *(Heading(heading, "mixed") for heading in headings)]
     note = ""
     if simulation:
         note = (
@@ -171,12 +163,12 @@ def intervals(result: Record) -> Table:
     return Table("Totals", columns, rows, note=note).trimmed()
 
 
-def cause_limits(result: Record, cause: str, figure: str) -> tuple:
+def cause_limits(result: StudyResult, cause: str, figure: str) -> tuple:
     by_cause = (result.get("uncertainty") or {}).get("by_cause", {})
     return tuple(by_cause.get(cause, {}).get(figure) or _NONE)
 
 
-def intervals_by_cause(result: Record) -> Table:
+def intervals_by_cause(result: StudyResult) -> Table:
     rows = [
         [
             capitalised(cause),
@@ -186,25 +178,25 @@ def intervals_by_cause(result: Record) -> Table:
         for cause in sorted((result.get("uncertainty") or {}).get("by_cause", {}))
     ]
     headings = ("Deaths, lower", "Deaths, upper", "Cost, lower", "Cost, upper")
-    columns = [Column("Disease", "text"), *map(Column, headings)]
+    columns = [Heading("Disease", "text"), *map(Heading, headings)]
     return Table("95% intervals by disease", columns, rows).trimmed()
 
 
-def figure_varied(result: Record) -> str:
-    key = result["sensitivity"]["figure"]
+def figure_varied(result: StudyResult) -> str:
+    key = (result["sensitivity"] or {})["figure"]
     return "Total cost" if key == "total_cost" else TOTALS[key]
 
 
-def sensitivity(result: Record) -> Table:
+def sensitivity(result: StudyResult) -> Table:
     analysis = result.get("sensitivity")
     if not analysis:
         return Table("Sensitivity", [], [])
     columns = [
-        Column("Input", "text"),
-        Column("Low", "text"),
-        Column("High", "text"),
-        Column("Result when low"),
-        Column("Result when high"),
+        Heading("Input", "text"),
+        Heading("Low", "text"),
+        Heading("High", "text"),
+        Heading("Result when low"),
+        Heading("Result when high"),
     ]
     keys = ("input", "low_label", "high_label", "low", "high")
     rows = [[row[key] for key in keys] for row in analysis["rows"]]
@@ -212,12 +204,12 @@ def sensitivity(result: Record) -> Table:
     return Table("Sensitivity", columns, rows, note=f"{name}, with one input changed at a time.")
 
 
-def result_tables(result: Record) -> dict[str, Table]:
-    tables = {
+def result_tables(result: StudyResult) -> dict[str, Table]:
+    tables: dict[str, Table] = {
         "totals": intervals(result),
         "component": totals.by_component(result),
         "proportion": totals.in_proportion(result),
-        **{by: by_label(result, by) for by in ("cause", "sex", "age", "area_type")},
+        **{str(by): by_label(result, by) for by in _NAMES},
         "service": by_service(result),
         "smoker": by_smoker(result),
         "lines": totals.separate_lines(result),

@@ -1,11 +1,12 @@
 """The report as a workbook, with unrounded figures and every row of every input."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from core.tables.workbook_writer import DECIMAL, Heading, Worksheet, workbook_bytes
 from costing.engine.results import COLUMNS, LABELS, SHARES
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import Record, StudyResult
+from costing.engine.study import StudyInputs
 from costing.report.method import (
     analysis_tables,
     derived_tables,
@@ -23,7 +24,7 @@ MAX_SHEET_NAME = 31
 _FORMATS = {"figure": _AMOUNT, "mixed": _AMOUNT, "count": DECIMAL, "share": _SHARE}
 
 
-def workbook_report(study: StudyInputs, result: Record) -> bytes:
+def workbook_report(study: StudyInputs, result: StudyResult) -> bytes:
     about = [Heading("Subject", width=16), Heading("Detail", width=120, wrap=True)]
     settings = [Heading("setting", width=26), Heading("value", width=40)]
     return workbook_bytes(
@@ -40,9 +41,9 @@ def workbook_report(study: StudyInputs, result: Record) -> bytes:
     )
 
 
-def _about(study: StudyInputs, result: Record) -> Iterator[tuple[str, object]]:
+def _about(study: StudyInputs, result: StudyResult) -> Iterator[tuple[str, object]]:
     simulation = result.get("uncertainty") or {}
-    subjects = {
+    subjects: dict[str, Iterable[object]] = {
         "Made with": [f"Causeway {result['version']}"],
         "Year": [result["year"]],
         "Covers": [coverage_text(result)],
@@ -66,7 +67,7 @@ def sheet_of(table: Table) -> Worksheet:
     return Worksheet(table.title, headings, table.all_rows, title)
 
 
-def _of_analyses(result: Record, about: list[Heading]) -> Iterator[Worksheet]:
+def _of_analyses(result: StudyResult, about: list[Heading]) -> Iterator[Worksheet]:
     for number, analysis in enumerate(result.get("analyses", []), 1):
         outcome = analysis["outcome"]
         rows = [("Source", analysis["citation"])]
@@ -77,7 +78,7 @@ def _of_analyses(result: Record, about: list[Heading]) -> Iterator[Worksheet]:
             yield replace(sheet_of(table), name=f"{number}.{at} {name}"[:MAX_SHEET_NAME])
 
 
-def _not_attributed(result: Record) -> Worksheet:
+def _not_attributed(result: StudyResult) -> Worksheet:
     headings = [
         Heading("Account", width=22),
         Heading("What became of it", width=70, wrap=True),
@@ -87,7 +88,7 @@ def _not_attributed(result: Record) -> Worksheet:
     return Worksheet("Not attributed", headings, rows, "What was not attributed, and why")
 
 
-def _all_rows(result: Record) -> Worksheet:
+def _all_rows(result: StudyResult) -> Worksheet:
     headings = [
         Heading(name, "" if name in LABELS else _SHARE if name in SHARES else _AMOUNT, 20)
         for name in COLUMNS

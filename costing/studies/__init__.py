@@ -1,0 +1,1 @@
+"""Stored cost studies and their runs: their deaths, job, API and pages."""

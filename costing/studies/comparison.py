@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 
 from core.errors import Conflict
 from costing.engine.results import breakdown
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import Record, StudyResult
+from costing.engine.study import StudyInputs
 from costing.models import StudyRun
 
 TOTALS = {
@@ -31,7 +32,9 @@ def compare(first: StudyRun, second: StudyRun) -> Record:
         comparable = x is not None and y is not None and (same_money or "cost" not in key)
         return {"first": x, "second": y, "difference": y - x if comparable else None}  # type: ignore[operator]
 
-    causes = [{line["label"]: line for line in breakdown(r["rows"], "cause")} for r in (one, other)]
+    causes = [
+        {line["label"]: dict(line) for line in breakdown(r["rows"], "cause")} for r in (one, other)
+    ]
     return {
         "same_money": same_money,
         "settings": _settings(first, second),
@@ -52,7 +55,7 @@ def compare(first: StudyRun, second: StudyRun) -> Record:
     }
 
 
-def _money(result: Record) -> tuple[str, int | None]:
+def _money(result: StudyResult) -> tuple[str, int | None]:
     return result["currency"], result.get("context", {}).get("price_year") or result["year"]
 
 

@@ -11,7 +11,8 @@ from core.roles import Permission
 from core.tables.workbook_writer import XLSX
 from core.web.downloads import csv_download, file_download
 from costing.engine.results import COLUMNS
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import StudyResult
+from costing.engine.study import StudyInputs
 from costing.inputs.example import example_files
 from costing.inputs.workbooks import inputs_workbook, template_workbook
 from costing.models import Study, StudyRun
@@ -56,7 +57,7 @@ def example_zip(actor: User) -> HttpResponseBase:
     return file_download("synthetic-study.zip", content.getvalue(), "application/zip")
 
 
-def _result_of(run: StudyRun) -> Record:
+def _result_of(run: StudyRun) -> StudyResult:
     if run.result is None:
         raise Conflict("This run has no results. Wait for it to finish, or run the study again.")
     # Older results do not hold the version that worked them out.

@@ -1,7 +1,4 @@
-"""The step from the mortality app to a study: its deaths, and its life expectancy.
-
-Finding the release that a study names, and the deaths and corrections frozen in it.
-"""
+"""The step from a mortality source or release to a study: its deaths and its life expectancy."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -21,7 +18,8 @@ from costing.engine.death_basis import (
     for_source,
     for_study_year,
 )
-from costing.engine.study import NONE, Record, StudyInputs
+from costing.engine.rows import DeathRow
+from costing.engine.study import NONE, StudyInputs
 from mortality.models import Release
 from mortality.releases.archive import inputs_of, releases_visible_to, table_of
 from mortality.tables import inputs as tables
@@ -79,7 +77,7 @@ class Taken(NamedTuple):
     """A study's inputs, completed; its estimated deaths; and what those were estimated from."""
 
     inputs: StudyInputs
-    table: list[Record]
+    table: list[DeathRow]
     basis: DeathBasis | None
 
 
@@ -137,7 +135,7 @@ def _estimated(
     years = cells.loc[~cells["stillbirth"] & (cells["deaths"] > 0), "year"]
     check_year(study, {*map(int, years.dropna().unique()), *[None] * years.hasnans}, release)
     estimate = basis.estimate
-    if not any(row["deaths"] for row in estimate.rows):
+    if not any(row["deaths"] for row in basis.rows):
         raise Refusal(
             " ".join([f"{quoted(release or basis.settings.source)} gives the study no deaths.",
                       *estimate.doubts(), "Mend that, or choose other deaths."])
@@ -148,7 +146,7 @@ def _estimated(
         warnings=[*study.warnings, *map(_of_a_study, estimate.doubts())],
         coverage=coverage_of(study, basis, areas=listed(areas or []), release=release),
     )
-    return Taken(study, for_study_year(study, estimate.rows), basis)
+    return Taken(study, for_study_year(study, basis.rows), basis)
 
 
 def _of_a_study(note: str) -> str:

@@ -7,7 +7,8 @@ from math import fsum, isclose
 from core.ages import STANDARD_BANDS, parse_age
 from core.errors import Refusal
 from core.models import User
-from costing.engine.study import NO, NONE, Record, StudyInputs
+from costing.engine.rows import DeathRow
+from costing.engine.study import NO, NONE, StudyInputs
 from costing.models import StudyRun
 from costing.studies.mortality_input import source_basis
 from mortality.tabulation.banding import band_of
@@ -38,7 +39,7 @@ def newer_deaths(*, actor: User | None, run: StudyRun) -> NewerDeaths:
     coded = cells[cells["icd10"].notna() & ~cells["stillbirth"] & (cells["deaths"] > 0)]
     later = sorted(int(each) for each in coded["year"].dropna().unique() if each > year)
     try:
-        then, now = _coded(run.mortality_table), _coded(basis.estimate.rows)
+        then, now = _coded(run.mortality_table), _coded(basis.rows)
     except Refusal:
         return NewerDeaths(changed=True, later_years=later)
     before, after = _by_cell(then), _by_cell(now)
@@ -46,11 +47,11 @@ def newer_deaths(*, actor: User | None, run: StudyRun) -> NewerDeaths:
     return NewerDeaths(changed, _count(then), _count(now), later)
 
 
-def _coded(table: list[Record]) -> list[Record]:
+def _coded(table: list[DeathRow]) -> list[DeathRow]:
     return [row for row in table if row["icd10"] and not row["stillbirth"]]
 
 
-def _by_cell(table: list[Record]) -> dict[tuple, float]:
+def _by_cell(table: list[DeathRow]) -> dict[tuple, float]:
     deaths: dict[tuple, float] = defaultdict(float)
     for row in table:
         band = band_of(parse_age(row["age"]), STANDARD_BANDS)
@@ -58,5 +59,5 @@ def _by_cell(table: list[Record]) -> dict[tuple, float]:
     return deaths
 
 
-def _count(table: list[Record]) -> float:
-    return fsum(row["sample_deaths" if "sample_deaths" in row else "deaths"] for row in table)
+def _count(table: list[DeathRow]) -> float:
+    return fsum(row.get("sample_deaths", row["deaths"]) for row in table)

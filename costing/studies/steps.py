@@ -6,7 +6,8 @@ from core.models import Job, User
 from core.roles import Permission
 from core.version import VERSION
 from costing.engine.death_basis import DeathBasis
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import StudyResult
+from costing.engine.study import StudyInputs
 from costing.engine.uncertainty import full_result
 from costing.models import Study, StudyRun
 from costing.runs.lifecycle import require_scope, store_once
@@ -43,7 +44,7 @@ def store_mortality_table(*, actor: User | None, run: StudyRun) -> None:
     store_once(actor, run, "study.deaths_taken", frozen, rows=len(table))
 
 
-def compute(run: StudyRun) -> Record:
+def compute(run: StudyRun) -> StudyResult:
     """The run's result, from nothing but what it stores."""
     basis = DeathBasis.from_json(unpack(run.frozen_basis)) if run.frozen_basis else None
     return full_result(StudyInputs.from_json(run.inputs), run.mortality_table, basis=basis)

@@ -1,8 +1,4 @@
-"""Turning a study's raw tables into the ones that are costed.
-
-The arithmetic is in `life_table`, `pvle`, `ratios`, `survey`, `impact` and `prices`, each usable
-alone. The modules named `*_steps` apply it to a study.
-"""
+"""The tables that are costed, made from a study's raw ones by the modules named `*_steps`."""
 
 from costing.engine.derived import exposure_steps, money_steps, value_steps
 from costing.engine.derived.draft import Draft

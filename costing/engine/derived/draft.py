@@ -1,11 +1,14 @@
+"""A study while it is being derived, with the problems found so far."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from core.errors import Refusal
 from costing.engine.problems import fault_in
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record, Settings
+from costing.engine.study import Settings
 
 
 @dataclass

@@ -11,8 +11,8 @@ from costing.engine.derived.impact import impact_ratio
 from costing.engine.derived.ratios import risk_ratio
 from costing.engine.derived.survey import check_design, count_clusters, survey_prevalence
 from costing.engine.risks import DETAILED, overlapping_rows
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record
 
 FEW_PEOPLE = 25
 # Each approach's equation, and the component that its rows serve unless they name one.

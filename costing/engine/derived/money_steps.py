@@ -6,7 +6,7 @@ from dataclasses import replace
 from costing.engine.derived.draft import Draft
 from costing.engine.derived.prices import in_prices_of
 from costing.engine.problems import fault_in
-from costing.engine.study import Record
+from costing.engine.rows import Record
 
 MONEY = ("pvle", "expenditure", "unit_cost", "daily_earnings", "annual_earnings", "household_value")
 

@@ -7,8 +7,8 @@ from core.errors import Refusal
 from costing.engine.derived.draft import Draft, labels_of
 from costing.engine.derived.life_table import DOUBLING_YEARS, LifeTable, years_of
 from costing.engine.derived.pvle import lifetime_earnings, yearly_production
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record
 
 DEFAULT_LAST_AGE = 85  # The toolkit's example of a maximum age.
 

@@ -2,15 +2,16 @@
 
 from costing.engine.costs import costed
 from costing.engine.death_basis import DeathBasis
-from costing.engine.study import Record, StudyInputs
+from costing.engine.rows import DeathRow, Record, StudyResult
+from costing.engine.study import StudyInputs
 
 
 def full_result(
     study: StudyInputs,
-    mortality_table: list[Record] | None = None,
+    mortality_table: list[DeathRow] | None = None,
     *,
     basis: DeathBasis | None = None,
-) -> Record:
+) -> StudyResult:
     """The result of `cost_study`, with 95% intervals and one-way sensitivity for its totals."""
     # These bring in NumPy.
     from costing.engine.uncertainty.inputs import Streams
@@ -24,7 +25,7 @@ def full_result(
     model, totals = model_of(derived, components, counts=basis is None), result["totals"]
     errors = sampling_errors(derived, components, basis.estimate) if basis else {}
     draws, seed = study.settings.draws, study.settings.seed
-    uncertainty = None
+    uncertainty: Record | None = None
     if draws:
         intervals = Simulation(model, Streams(seed, draws), errors).intervals(totals)
         uncertainty = {"draws": draws, "seed": seed} | intervals | statements(model, basis)

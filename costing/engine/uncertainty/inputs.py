@@ -1,7 +1,4 @@
-"""The uncertain inputs. Each can be drawn at random, or moved to its low or high end.
-
-The attributable fraction of `costing.engine.fractions`, for many values of its inputs.
-"""
+"""The uncertain inputs, each drawn at random or moved to an end, and the fraction they give."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,6 +13,10 @@ from costing.engine.fractions import SMOKERS, BySmoking
 
 Values = float | NDArray[np.float64]
 ByKind = Mapping[str, Values]
+# How far one-way sensitivity moves an input that gives no precision.
+SWING = 0.2
+# No beta distribution has a standard error as large as that of a sample of one.
+LEAST_CONCENTRATION = 0.01
 
 
 def known(figures: BySmoking | None) -> dict[str, float]:
@@ -38,10 +39,6 @@ def fraction_of(shares: ByKind, ratios: ByKind, *, halved: bool, keep_negative: 
 
 
 Z_95 = NormalDist().inv_cdf(0.975)
-# How far one-way sensitivity moves an input that gives no precision.
-SWING = 0.2
-# No beta distribution has a standard error as large as that of a sample of one.
-LEAST_CONCENTRATION = 0.01
 
 
 @dataclass(frozen=True)

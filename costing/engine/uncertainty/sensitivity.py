@@ -8,8 +8,9 @@ from math import fsum, sqrt
 from costing.engine.attribution import Component
 from costing.engine.cells import MORTALITY
 from costing.engine.derived import derive
+from costing.engine.rows import Record, Total, Totals
 from costing.engine.strata import Stratum
-from costing.engine.study import Record, StudyInputs
+from costing.engine.study import StudyInputs
 from costing.engine.uncertainty.inputs import SWING, Z_95
 from costing.engine.uncertainty.sampling import ALL_CAUSES, Key, SamplingError
 from costing.engine.uncertainty.terms import Model, Term
@@ -25,11 +26,11 @@ def sensitivity(
     study: StudyInputs,
     components: list[Component],
     model: Model,
-    totals: Record,
+    totals: Totals,
     errors: Mapping[Key, SamplingError] | None = None,
 ) -> Record | None:
     """`study` is as it was given, before anything was derived from it."""
-    figure = "attributable_deaths" if totals["total_cost"] is None else "total_cost"
+    figure: Total = "attributable_deaths" if totals["total_cost"] is None else "total_cost"
     if (base := totals[figure]) is None:
         return None
     sampled = (errors or {}).get((ALL_CAUSES, figure))
@@ -122,9 +123,9 @@ def _death_rows(model: Model, figure: str, base: float) -> Iterator[Record]:
         yield _row("Deaths", labels, (base - fall, base + step))
 
 
-def _money_rows(study: StudyInputs, totals: Record, base: float) -> Iterator[Record]:
+def _money_rows(study: StudyInputs, totals: Totals, base: float) -> Iterator[Record]:
     vsl = study.settings.valuation == "vsl"
-    names = {
+    names: dict[Total, str] = {
         "mortality_cost": "Value of a statistical life" if vsl else "Lifetime earnings (PVLE)",
         "healthcare_cost": "Unit costs of health care",
         "morbidity_cost": "Daily earnings and other costs of illness",
@@ -134,7 +135,7 @@ def _money_rows(study: StudyInputs, totals: Record, base: float) -> Iterator[Rec
             yield _row(name, BY_SWING, (base - SWING * cost, base + SWING * cost))
 
 
-def _rate_rows(study: StudyInputs, components: list[Component], totals: Record) -> Iterator[Record]:
+def _rate_rows(study: StudyInputs, components: list[Component], totals: Totals) -> Iterator[Record]:
     """A PVLE that was supplied has its rates inside it, where they cannot be changed."""
     computed = "earnings" in study.tables and "pvle" not in study.tables
     if not computed or study.settings.valuation == "vsl" or not totals["mortality_cost"]:
@@ -150,7 +151,7 @@ def _rate_rows(study: StudyInputs, components: list[Component], totals: Record) 
         changed = replace(study, settings=replace(study.settings, **change))
         pvle = derive(changed).by_stratum("pvle", "pvle")
         cost = fsum(fsum(counts) * pvle.value_for(stratum) for stratum, counts in deaths.items())
-        return totals["total_cost"] - totals["mortality_cost"] + cost
+        return (totals["total_cost"] or 0) - (totals["mortality_cost"] or 0) + cost
 
     for setting, (name, points) in RATES.items():
         rate = getattr(study.settings, setting)

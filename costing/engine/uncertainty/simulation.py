@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from costing.engine.cells import MORTALITY
-from costing.engine.study import Record
+from costing.engine.rows import Record, Totals
 from costing.engine.uncertainty.inputs import (
     ByKind,
     Estimate,
@@ -35,7 +35,7 @@ class Simulation:
         self._fraction = cached(self._draw_fraction)
         self._band_factor = cached(self._draw_band_factor)
 
-    def intervals(self, totals: Record) -> Record:
+    def intervals(self, totals: Totals) -> Record:
         """95% intervals of each total that is known, and of each cause."""
         overall: dict[str, Values] = {key: 0.0 for key in totals if totals[key] is not None}
         causes: dict[str, dict[str, Values]] = defaultdict(dict)

@@ -2,7 +2,7 @@
 
 from costing.engine.cells import MORTALITY
 from costing.engine.death_basis import DeathBasis
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.engine.uncertainty.terms import Model
 
 ALWAYS_FIXED = (

@@ -1,0 +1,1 @@
+"""The commands that cost a study or run a method."""

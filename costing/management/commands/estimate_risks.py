@@ -12,7 +12,7 @@ from costing.analyses.actions import saved_analysis
 from costing.analyses.downloads import Report
 from costing.analyses.own_deaths import deaths_with_habits
 from costing.engine.problems import StudyRefusal
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Input, Inputs
 from costing.inputs.reader import read_inputs
 from costing.inputs.writer import csv_files

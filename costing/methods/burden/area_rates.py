@@ -12,15 +12,15 @@ from core.tables import Column
 from costing.engine.attribution import Attributed
 from costing.engine.problems import StudyRefusal, fault_in, refuse
 from costing.engine.risks import RiskTable
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable, people_in
-from costing.engine.study import Record
 from costing.inputs.columns import check_row, one_of, short_text
 from costing.inputs.declarations import Input, Inputs, Setting
 from costing.methods.burden import CHAPTER
 from costing.methods.burden.attribution import RISK_SETTINGS, RISKS, Attributor, listed
 from costing.methods.burden.series import study_columns, study_input
 from costing.methods.method import Method, Outcome, Output, at_most, grouped, overlaps, records
-from costing.result_tables import Column as Heading
+from costing.result_tables import Heading
 from mortality.statistics.intervals import RATE_BASE, weighted_count
 from mortality.statistics.standards import STANDARDS, Standard
 

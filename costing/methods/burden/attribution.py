@@ -10,7 +10,8 @@ from costing.engine.costs import attribute_study
 from costing.engine.percentages import fraction_doubts
 from costing.engine.problems import fault_in, refuse
 from costing.engine.risk_sets import RISK_SETS
-from costing.engine.study import Record, Settings, StudyInputs
+from costing.engine.rows import Record
+from costing.engine.study import Settings, StudyInputs
 from costing.inputs.choices import copy_in_sets
 from costing.inputs.columns import one_of
 from costing.inputs.declarations import Inputs, Setting

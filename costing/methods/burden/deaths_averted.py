@@ -8,14 +8,14 @@ from math import fsum
 from core.errors import Refusal, quoted
 from core.tables import Column, cells
 from costing.engine.problems import fault_in, refuse
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable
-from costing.engine.study import Record
 from costing.inputs.columns import check_row, short_text
 from costing.inputs.declarations import Input, Inputs, Setting
 from costing.methods.burden import CHAPTER
 from costing.methods.burden.series import study_columns
 from costing.methods.method import Method, Outcome, Output, at_most, grouped, overlaps, records
-from costing.result_tables import Column as Heading
+from costing.result_tables import Heading
 
 MAX_SCENARIOS = 20
 ESTIMATES = ("low", "middle", "high")

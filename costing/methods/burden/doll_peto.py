@@ -11,16 +11,15 @@ from costing.engine.assumptions import GAPS
 from costing.engine.cells import Ledger, cell_of
 from costing.engine.problems import fault_in, refuse
 from costing.engine.risks import Risk, RiskTable
+from costing.engine.rows import Record
 from costing.engine.strata import Reason, Stratum, StratumTable, people_in
-from costing.engine.study import Record
 from costing.inputs.columns import CEILING, check_row, short_text
 from costing.inputs.declarations import Input, Inputs
 from costing.inputs.settings import between
 from costing.methods.burden import CHAPTER
 from costing.methods.burden.series import MAX_RISK_ROWS, study_columns, study_input
 from costing.methods.method import Method, Outcome, Output, at_most, grouped, overlaps, records
-from costing.result_tables import Column as Heading
-from costing.result_tables import ratio
+from costing.result_tables import Heading, ratio
 from mortality.statistics.intervals import RATE_BASE, count, weighted_count
 
 DEATHS = study_input("deaths", "Deaths of smokers and never smokers alike, as counted.")

@@ -1,9 +1,4 @@
-"""A study's tables with a column added, such as year or area.
-
-Bringing deaths coded under one revision of the ICD to the rules of another.
-
-Smoking prevalence in any year, from surveys in some.
-"""
+"""A study's tables over years or areas, with ICD revisions bridged and prevalence filled in."""
 
 from bisect import bisect
 from collections import defaultdict
@@ -14,8 +9,8 @@ from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
 from core.tables import Column
 from costing.engine.problems import fault_in, refuse
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record
 from costing.inputs.columns import TABLES, check_row
 from costing.inputs.declarations import Input
 from costing.methods.method import at_most, described, grouped, overlaps
@@ -23,6 +18,9 @@ from costing.methods.method import at_most, described, grouped, overlaps
 MAX_RISK_ROWS = 2000
 # These serve a study's simulation. Reading them here would suggest that an interval uses them.
 _OF_PRECISION = ("sample_size", "sample_deaths", "_se_pct", "_lower", "_upper")
+SHARES = ("current_pct", "former_pct", "ever_pct")
+OUTSIDE_SURVEYS = HOLD, EXTEND, REFUSE = ("hold", "extend", "refuse")
+SURVEYED, INTERPOLATED, HELD, EXTENDED = ("surveyed", "interpolated", "held", "extended")
 
 
 def study_columns(table: str, *, without: Sequence[str] = ()) -> list[Column]:
@@ -76,11 +74,6 @@ class Comparability:
                 )
             self._found[change, codes] = ratio
         return self._found[change, codes]
-
-
-SHARES = ("current_pct", "former_pct", "ever_pct")
-OUTSIDE_SURVEYS = HOLD, EXTEND, REFUSE = ("hold", "extend", "refuse")
-SURVEYED, INTERPOLATED, HELD, EXTENDED = ("surveyed", "interpolated", "held", "extended")
 
 
 class Surveys:

@@ -7,7 +7,7 @@ from core.errors import Refusal
 from core.tables import Column
 from costing.engine.attribution import Component
 from costing.engine.problems import Problem, StudyRefusal, refuse
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import one_of, parse_year
 from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import PARSERS, between
@@ -25,8 +25,7 @@ from costing.methods.burden.series import (
     study_input,
 )
 from costing.methods.method import Method, Outcome, Output, grouped, overlaps, records
-from costing.result_tables import Column as Heading
-from costing.result_tables import ratio
+from costing.result_tables import Heading, ratio
 
 _YEAR = Column("year", parse_year)
 DEATHS = study_input("deaths", "Deaths in each year. Give older codes as ICD-10 ranges.", _YEAR)

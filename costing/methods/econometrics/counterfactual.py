@@ -9,7 +9,7 @@ import numpy as np
 
 from core.ages import Age, bands_from
 from core.errors import Refusal, listed
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Inputs
 from costing.methods.econometrics.design import SEXES, STATUSES, Array, Design, People, Sample
 from costing.methods.econometrics.equations import Equation, FitFailure

@@ -1,6 +1,6 @@
-"""The design matrix: laid out from the survey that is fitted, and the same for any other.
+"""A survey's people as arrays, and the design matrix.
 
-A survey's rows as arrays, without the people who do not count.
+The matrix is laid out from the survey that is fitted, and is the same for any other.
 """
 
 from collections.abc import Sequence
@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from core.ages import Age, parse_age
 from core.errors import Refusal, listed, quoted
 from core.sexes import FEMALE, MALE
-from costing.engine.study import Record
+from costing.engine.rows import Record
 
 Array = NDArray[Any]
 STATUSES = ("never", "current", "former")
 SEXES = (MALE, FEMALE)
+MAX_TERMS = 80
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,6 @@ def _band(table: str, label: str, bands: Sequence[Age]) -> int:
         f"The age {quoted(label)} in {table} does not lie within one band. "
         "Set age_bands to ages at which the survey's own bands start."
     )
-
-
-MAX_TERMS = 80
 
 
 class Term(NamedTuple):

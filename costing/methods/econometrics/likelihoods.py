@@ -1,7 +1,4 @@
-"""Weighted likelihoods that statsmodels lacks. Both are concave, which suits Newton's method.
-
-The standard normal distribution, between two bounds.
-"""
+"""Weighted likelihoods that statsmodels lacks. Both are concave, which suits Newton's method."""
 
 from typing import Any
 
@@ -13,6 +10,7 @@ from costing.methods.econometrics.design import Array
 
 # Stands for infinity, which times a density of 0 would not be 0.
 FAR = 1e6
+Derivatives = tuple[float, Array, Array]
 
 
 def density(z: Array) -> Array:
@@ -29,9 +27,6 @@ def chance_between(lower: Array, upper: Array) -> Array:
 def bounds_of(cuts: Array) -> Array:
     """The edges of an ordered probit's categories. The first cut is 0, for the constant's sake."""
     return np.concatenate([[-FAR, 0], cuts, [FAR]])
-
-
-Derivatives = tuple[float, Array, Array]
 
 
 class Weighted(GenericLikelihoodModel):

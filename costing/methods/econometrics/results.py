@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.methods.econometrics.counterfactual import Estimate, Estimates
 from costing.methods.econometrics.design import SEXES, Array
 from costing.methods.econometrics.survey import names_in
 from costing.methods.method import Outcome, Output
-from costing.result_tables import Column
+from costing.result_tables import Heading
 
 ALL = "all"
 # Replicates do not fail at random, so past this share the rest give no honest interval.
@@ -20,25 +20,25 @@ MAX_MISCALIBRATION = 0.1
 
 _FIGURES = {"saf": "SAF", "current": "Current smokers", "former": "Former smokers"}
 _FRACTIONS = {
-    "sex": Column("Sex", "text"),
-    "age": Column("Age", "text"),
-    "people": Column("People", "count"),
+    "sex": Heading("Sex", "text"),
+    "age": Heading("Age", "text"),
+    "people": Heading("People", "count"),
     **{
-        f"{figure}{end}_pct": Column(heading)
+        f"{figure}{end}_pct": Heading(heading)
         for figure, label in _FIGURES.items()
         for end, heading in (("", f"{label}, %"), ("_lower", "Lower"), ("_upper", "Upper"))
     },
 }
 _ESTIMATE = {
-    "estimate": Column("Estimate", "mixed"),
-    "lower": Column("Lower", "mixed"),
-    "upper": Column("Upper", "mixed"),
+    "estimate": Heading("Estimate", "mixed"),
+    "lower": Heading("Lower", "mixed"),
+    "upper": Heading("Upper", "mixed"),
 }
-_RATIOS = {"sex": Column("Sex", "text"), "smoking": Column("Smoking", "text"), **_ESTIMATE}
+_RATIOS = {"sex": Heading("Sex", "text"), "smoking": Heading("Smoking", "text"), **_ESTIMATE}
 _COEFFICIENTS = {
-    "sex": Column("Sex", "text"),
-    "equation": Column("Equation", "text"),
-    "term": Column("Term", "text"),
+    "sex": Heading("Sex", "text"),
+    "equation": Heading("Equation", "text"),
+    "term": Heading("Term", "text"),
     **_ESTIMATE,
 }
 _FOR_STUDY = ("sex", "age", "saf_pct", "current_pct", "former_pct")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.declarations import Inputs, Setting
 from costing.methods.econometrics.design import SEXES, STATUSES, Array
 from costing.methods.econometrics.likelihoods import density

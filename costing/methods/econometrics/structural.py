@@ -7,7 +7,7 @@ import numpy as np
 
 from core.errors import Refusal, listed, quoted
 from core.tables import Column
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import one_of
 from costing.inputs.declarations import Inputs, Setting
 from costing.inputs.settings import whole

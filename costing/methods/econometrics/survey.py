@@ -7,7 +7,7 @@ from functools import partial
 from core.ages import OLDEST_YEARS, parse_age
 from core.errors import Refusal, quoted
 from core.tables import Column, cells
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import TABLES, one_of, short_text
 from costing.inputs.declarations import Input, Setting
 from costing.inputs.settings import PARSERS, whole

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from scipy.special import ndtr
 
 from core.tables import Column
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import CEILINGS
 from costing.inputs.declarations import Inputs
 from costing.inputs.settings import between

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from core.tables import Column, cells
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import one_of
 from costing.inputs.declarations import Inputs, Setting
 from costing.methods.econometrics import simulation, survey

@@ -6,7 +6,7 @@ from core.ages import parse_age
 from core.sexes import FEMALE, MALE
 from costing.engine.fractions import SMOKERS
 from costing.engine.risks import DETAILED
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.inputs.columns import CEILINGS
 from costing.inputs.declarations import Inputs
 from costing.methods.method import Outcome, Output
@@ -14,7 +14,7 @@ from costing.methods.risks import remarks
 from costing.methods.risks.groups import Group, People, group_controls, group_deaths, tally
 from costing.methods.risks.inputs import Comparison, check_sizes, comparisons
 from costing.methods.risks.odds import ESTIMATED, Fit, odds_ratio
-from costing.result_tables import Column as Heading
+from costing.result_tables import Heading
 
 # Smokers of unknown kind drop out of these fits while their never-smoking peers stay in.
 MAX_UNTOLD_SHARE = 0.1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from core.ages import DAYS_IN, END_OF_LIFE, Age, parse_age
 from core.icd10.ranges import parse_ranges
 from core.sexes import UNKNOWN_SEX
-from costing.engine.study import Record
+from costing.engine.rows import Record
 from costing.methods.risks.inputs import COVARIATES, Comparison
 
 OPEN_BAND_YEARS = 10

@@ -1,7 +1,4 @@
-"""The settings and tables, and the comparisons that they ask for.
-
-Invented deaths and controls whose true risks are known.
-"""
+"""The settings and tables, the comparisons that they ask for, and an example with known risks."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,8 +11,8 @@ from core.icd10.ranges import CodeRanges, parse_code, parse_ranges
 from core.sexes import FEMALE, MALE, UNKNOWN_SEX, parse_sex
 from core.tables import Column
 from costing.engine.fractions import SMOKERS
+from costing.engine.rows import Record
 from costing.engine.strata import AREA_TYPES
-from costing.engine.study import Record
 from costing.inputs.columns import one_of, short_text
 from costing.inputs.declarations import Input, Inputs, Setting
 
@@ -24,6 +21,10 @@ COVARIATES = ("area_type", "alcohol", "education")
 MAX_CAUSES = 40
 MAX_LEVELS = 20
 MAX_PEOPLE = 1_000_000
+CAUSE, REFERENCE = "C33-C34", "V01-Y89"
+TRUE_RISKS = {"never": 1.0, "current": 4.0, "former": 2.0}
+FORMER_SHARE = 0.3
+TRUE_EVER = (1 - FORMER_SHARE) * TRUE_RISKS["current"] + FORMER_SHARE * TRUE_RISKS["former"]
 
 
 def _ranges(text: str) -> str:
@@ -143,12 +144,6 @@ def check_sizes(inputs: Inputs) -> None:
     for name in COVARIATES:
         if (levels := len({row.get(name) or "" for row in people} - {""})) > MAX_LEVELS:
             raise Refusal(f"{name} has {levels:,} values. Group them into at most {MAX_LEVELS}.")
-
-
-CAUSE, REFERENCE = "C33-C34", "V01-Y89"
-TRUE_RISKS = {"never": 1.0, "current": 4.0, "former": 2.0}
-FORMER_SHARE = 0.3
-TRUE_EVER = (1 - FORMER_SHARE) * TRUE_RISKS["current"] + FORMER_SHARE * TRUE_RISKS["former"]
 
 
 def people(random: Random, count: int, sex: str, icd10: str | None = None) -> list[Record]:

@@ -5,8 +5,8 @@ from itertools import combinations
 from core.errors import Refusal
 from core.icd10.ranges import parse_ranges
 from costing.engine.problems import fault_in, refuse
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable, people_in
-from costing.engine.study import Record
 from costing.inputs.columns import CEILING, TABLES, check_row
 from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import between

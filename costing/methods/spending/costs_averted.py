@@ -10,8 +10,8 @@ from core.tables import Column
 from costing.engine.derived.draft import labels_of
 from costing.engine.problems import fault_in, refuse
 from costing.engine.risk_sets import TOOLKIT
+from costing.engine.rows import Record
 from costing.engine.strata import StratumTable
-from costing.engine.study import Record
 from costing.inputs.columns import TABLES, short_text
 from costing.inputs.declarations import Inputs, Setting
 from costing.inputs.settings import between, whole
@@ -34,8 +34,7 @@ from costing.methods.spending.tables import (
     refuse_overlaps,
     table,
 )
-from costing.result_tables import Column as Heading
-from costing.result_tables import ratio
+from costing.result_tables import Heading, ratio
 
 MAX_SCENARIOS = 20
 MAX_YEARS = 100

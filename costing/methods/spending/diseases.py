@@ -1,7 +1,4 @@
-"""Giving an amount by sex, age and disease its prevalence and its smokers' relative risks.
-
-A population's risk, from the shares who smoke or used to and their relative risks.
-"""
+"""The prevalence and smokers' relative risks of each amount by sex, age and disease."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -14,28 +11,11 @@ from costing.engine.attribution import levels_of
 from costing.engine.problems import refuse
 from costing.engine.risk_sets import RISK_SETS, parse_risk_set
 from costing.engine.risks import DETAILED, LEVELS, Risk, RiskTable
+from costing.engine.rows import Record
 from costing.engine.strata import Reason, Stratum
-from costing.engine.study import Record
 from costing.inputs.columns import TABLES, one_of
 from costing.inputs.declarations import Inputs, Setting
 from costing.methods.spending.tables import by_stratum, table
-
-
-class Smokers(NamedTuple):
-    """Proportions of the people, or risks relative to never smokers'."""
-
-    current: float
-    former: float
-
-    @classmethod
-    def of_percentages(cls, row: Record) -> Self:
-        return cls(row["current_pct"] / 100, row["former_pct"] / 100)
-
-
-def mean_risk(prevalence: Smokers, risks: Smokers) -> float:
-    """Everyone's rate as a multiple of never smokers', which is 1 / (1 - SAF)."""
-    return 1 + prevalence.current * (risks.current - 1) + prevalence.former * (risks.former - 1)
-
 
 RISK_SETTINGS = [
     Setting("relative_risks", parse_risk_set, "A built-in set, in place of the table."),
@@ -55,6 +35,22 @@ _NO_FORMER = (
     "Some diseases have no risk for former smokers, who then count as never smokers. This "
     "overstates the benefit of quitting."
 )
+
+
+class Smokers(NamedTuple):
+    """Proportions of the people, or risks relative to never smokers'."""
+
+    current: float
+    former: float
+
+    @classmethod
+    def of_percentages(cls, row: Record) -> Self:
+        return cls(row["current_pct"] / 100, row["former_pct"] / 100)
+
+
+def mean_risk(prevalence: Smokers, risks: Smokers) -> float:
+    """Everyone's rate as a multiple of never smokers', which is 1 / (1 - SAF)."""
+    return 1 + prevalence.current * (risks.current - 1) + prevalence.former * (risks.former - 1)
 
 
 @dataclass(frozen=True)

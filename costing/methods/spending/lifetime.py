@@ -10,8 +10,8 @@ from core.errors import Refusal
 from costing.engine.derived.life_table import DOUBLING_YEARS, LifeTable
 from costing.engine.problems import fault_in, refuse
 from costing.engine.risk_sets import TOOLKIT
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record
 from costing.inputs.columns import TABLES
 from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import between, whole
@@ -27,7 +27,7 @@ from costing.methods.spending.tables import (
     refuse_overlaps,
     table,
 )
-from costing.result_tables import Column as Heading
+from costing.result_tables import Heading
 
 LIFE_TABLE = table("life_table", TABLES["life_table"], "Everyone's, as in a study.")
 RISKS = Input(

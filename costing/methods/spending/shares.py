@@ -1,6 +1,6 @@
-"""Sharing a total among smokers by their attributable hospital use: Maciosek and others (2015).
+"""A total shared among smokers by their attributable hospital use: Maciosek and others (2015).
 
-The tables of an allocation, laid out after Tables 2 and 3 of the paper.
+Its tables are laid out after Tables 2 and 3 of the paper.
 """
 
 from collections import defaultdict
@@ -11,15 +11,20 @@ from math import fsum
 from core.errors import Refusal
 from core.icd10.ranges import CodeRanges
 from costing.engine.derived.draft import labels_of
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record
 from costing.methods.method import Output
 from costing.methods.spending.diseases import Matched, Smokers, mean_risk
 from costing.methods.spending.tables import STRATUM_HEADINGS
-from costing.result_tables import Column as Heading
-from costing.result_tables import ratio
+from costing.result_tables import Heading, ratio
 
 Weights = tuple[tuple[CodeRanges, float], ...]
+_SPENT = {"expenditure": Heading("Expenditure"), "share": Heading("Share of the total", "share")}
+_COMPARED = {
+    "current": Heading("Per current smoker"),
+    "former": Heading("Per former smoker"),
+    "ratio": Heading("Former to current", "share"),
+}
 
 
 @dataclass(frozen=True)
@@ -79,14 +84,6 @@ def allocate(
         Share(*key, fsum(rate for rate, _ in own), total * (fsum(w for _, w in own) / national))
         for key, own in rates.items()
     ]
-
-
-_SPENT = {"expenditure": Heading("Expenditure"), "share": Heading("Share of the total", "share")}
-_COMPARED = {
-    "current": Heading("Per current smoker"),
-    "former": Heading("Per former smoker"),
-    "ratio": Heading("Former to current", "share"),
-}
 
 
 def outputs(total: float, main: list[Share], variants: dict[str, list[Share]]) -> list[Output]:

@@ -8,12 +8,12 @@ from core.errors import Refusal
 from core.tables import Column, cells
 from costing.engine.derived.life_table import years_of
 from costing.engine.problems import refuse
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable
-from costing.engine.study import Record
 from costing.inputs.columns import TABLES, check_row
 from costing.inputs.declarations import Input, Inputs
 from costing.methods.method import at_most, overlaps
-from costing.result_tables import Column as Heading
+from costing.result_tables import Heading
 
 MAX_ROWS = 10_000
 STRATUM = [column for column in TABLES["population"] if column.name != "population"]

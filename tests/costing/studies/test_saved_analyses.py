@@ -11,7 +11,7 @@ from core.models import Job
 from costing.methods.method import Outcome, Output
 from costing.methods.outcomes import outcome_json
 from costing.models import Analysis, StudyRun
-from costing.result_tables import Column
+from costing.result_tables import Heading
 from costing.studies.actions import copy_study, create_study
 from tests.costing.builders import files
 from tests.factories import make_user
@@ -24,7 +24,7 @@ SPENDING = "sex,age,icd10,service,expenditure|male,35+,A00-Z99,inpatient,1000"
 
 
 def save(name, tables, *areas):
-    columns = {"what": Column("Group", "text"), "figure": Column("Finding")}
+    columns = {"what": Heading("Group", "text"), "figure": Heading("Finding")}
     output = Output("found", "What was found", columns, [{"what": "<i>men</i>", "figure": 4321.5}])
     outcome = Outcome([output], ["Assumed steady."], ["Few deaths."], tables)
     analysis = Analysis.objects.create(
