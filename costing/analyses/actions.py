@@ -18,7 +18,6 @@ from costing.inputs.columns import short_text
 from costing.inputs.reader import read_inputs
 from costing.methods import find_method
 from costing.methods.method import Method
-from costing.methods.outcomes import inputs_json
 from costing.models import Analysis
 from costing.models.scope import limits_of
 from costing.runs.lifecycle import cancel, save_in_scope, wait_for
@@ -46,7 +45,7 @@ def start_analysis(
         analysis = Analysis(
             name=short_text(name) or declared.title,
             method=method,
-            inputs=inputs_json(inputs),
+            inputs=vars(inputs),
             job=start_job(actor=actor, steps=steps),
         )
         save_in_scope(analysis, actor, areas)

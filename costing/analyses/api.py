@@ -14,8 +14,7 @@ from core.accounts.api import JobSerializer
 from core.web.api import BoundedJSONParser, actor_of
 from costing.analyses import downloads
 from costing.analyses.actions import cancel_analysis, start_analysis
-from costing.analyses.descriptions import all_described
-from costing.analyses.forms import MAX_SETTING_LENGTH
+from costing.analyses.forms import MAX_SETTING_LENGTH, all_described
 from costing.inputs.columns import MAX_TEXT_LENGTH
 from costing.methods import MODULES
 from costing.models import Analysis

@@ -14,7 +14,7 @@ from costing.inputs.declarations import Inputs
 from costing.inputs.writer import input_sheets, settings_of
 from costing.methods import MODULES, find_method
 from costing.methods.method import Method, Outcome
-from costing.methods.outcomes import inputs_from_json, outcome_context, outcome_from_json, tables_of
+from costing.methods.outcomes import outcome_context, outcome_from_json, tables_of
 from costing.models import Analysis
 from costing.report.pages import report_styles
 from costing.report.workbook import MAX_SHEET_NAME, sheet_of
@@ -34,7 +34,7 @@ class Report:
     def of(cls, analysis: Analysis) -> Self:
         if analysis.outcome is None:
             raise Conflict("This analysis has no results. Wait for it to finish, or start another.")
-        inputs, outcome = inputs_from_json(analysis.inputs), outcome_from_json(analysis.outcome)
+        inputs, outcome = Inputs(**analysis.inputs), outcome_from_json(analysis.outcome)
         return cls(analysis.name, find_method(analysis.method), inputs, outcome, analysis.version)
 
     def html(self) -> bytes:
@@ -81,7 +81,7 @@ def template(method: Method) -> HttpResponseBase:
 
 
 def inputs(analysis: Analysis) -> HttpResponseBase:
-    sheets = input_sheets(find_method(analysis.method), inputs_from_json(analysis.inputs))
+    sheets = input_sheets(find_method(analysis.method), Inputs(**analysis.inputs))
     return file_download(f"analysis-{analysis.pk}-inputs.xlsx", workbook_bytes(sheets), XLSX)
 
 

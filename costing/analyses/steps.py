@@ -10,7 +10,7 @@ from costing.engine.rows import Record
 from costing.inputs.declarations import Inputs
 from costing.methods import find_method
 from costing.methods.method import Outcome
-from costing.methods.outcomes import inputs_from_json, outcome_json
+from costing.methods.outcomes import outcome_json
 from costing.models import Analysis
 from costing.runs.lifecycle import require_scope, store_once
 
@@ -32,7 +32,7 @@ def compute(method: str, inputs: Inputs, own_deaths: list[Record] | None = None)
 
 def store_own_deaths(*, actor: User | None, analysis: Analysis) -> None:
     require_scope(actor, analysis)
-    inputs = inputs_from_json(analysis.inputs)
+    inputs = Inputs(**analysis.inputs)
     taken = take_own_deaths(actor=actor, inputs=inputs, areas=analysis.limits)
     deaths = sum(each["times"] for each in taken)
     store_once(actor, analysis, "analysis.deaths_taken", {"own_deaths": taken}, deaths=deaths)
@@ -40,6 +40,6 @@ def store_own_deaths(*, actor: User | None, analysis: Analysis) -> None:
 
 def store_outcome(*, actor: User | None, analysis: Analysis) -> None:
     require_scope(actor, analysis)
-    outcome = compute(analysis.method, inputs_from_json(analysis.inputs), analysis.own_deaths)
+    outcome = compute(analysis.method, Inputs(**analysis.inputs), analysis.own_deaths)
     finished = {"outcome": outcome_json(outcome), "version": VERSION}
     store_once(actor, analysis, "analysis.finished", finished, version=VERSION)

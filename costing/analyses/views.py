@@ -10,12 +10,12 @@ from core.errors import Conflict
 from core.web.pagination import page_of
 from costing.analyses import downloads
 from costing.analyses.actions import cancel_analysis, start_analysis
-from costing.analyses.descriptions import all_described, described
 from costing.analyses.downloads import what_was_given
-from costing.analyses.forms import AnalysisForm
+from costing.analyses.forms import AnalysisForm, all_described, described
 from costing.analyses.own_deaths import needs_own_deaths
+from costing.inputs.declarations import Inputs
 from costing.methods import find_method
-from costing.methods.outcomes import inputs_from_json, outcome_context, outcome_from_json
+from costing.methods.outcomes import outcome_context, outcome_from_json
 from costing.models import Analysis
 from costing.runs.pages import analysts, files_of, posted, progress_of, starting_page
 
@@ -58,7 +58,7 @@ def template(request: SignedInRequest, method: str) -> HttpResponseBase:
 @analysts
 def analysis(request: SignedInRequest, pk: int) -> HttpResponse:
     found = _analysis_of(request, pk)
-    method, given = find_method(found.method), inputs_from_json(found.inputs)
+    method, given = find_method(found.method), Inputs(**found.inputs)
     context = {
         "analysis": found,
         "method": method,

@@ -12,7 +12,7 @@ from core.errors import Refusal, quoted
 from core.icd10.ranges import parse_ranges
 from costing.engine.cells import Cell
 from costing.engine.fractions import NOT_GIVEN, SMOKERS, BySmoking, Fraction
-from costing.engine.problems import fault_in
+from costing.engine.problems import refusal_in
 from costing.engine.rows import FractionRow, Record
 from costing.engine.strata import Stratum, StratumTable
 from costing.engine.study import StudyInputs
@@ -107,8 +107,8 @@ class GivenFractions:
                     raise _of_analysis(table, stratum) or refusal from None
         for table in tables:
             if any(own.age.overlaps(stratum.age) for own, _ in table.rows):
-                raise _of_analysis(table, stratum) or Refusal(
-                    fault_in(FRACTIONS, f"no row covers {stratum}. Add one, or remove those costs.")
+                raise _of_analysis(table, stratum) or refusal_in(
+                    FRACTIONS, f"no row covers {stratum}. Add one, or remove those costs."
                 )
         return None
 

@@ -44,6 +44,10 @@ def fault_in(table: str, message: str) -> TableFault:
     return fault
 
 
+def refusal_in(table: str, message: str) -> Refusal:
+    return Refusal(fault_in(table, message))
+
+
 class StudyRefusal(Refusal):
     """Everything wrong with the inputs, so that one round of corrections is enough."""
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from math import fsum
 from typing import Any, cast, get_args
 
-from core.ages import STANDARD_BANDS, Age, parse_age
+from core.ages import parse_age
 from core.errors import Refusal
 from costing.engine.attribution import VALUES_OF_A_DEATH, Attributed, Component
 from costing.engine.cells import COST_OF, MORTALITY
 from costing.engine.exposures import exposures_in
 from costing.engine.lines import LINES
 from costing.engine.rows import Figure, Label, Record, ResultRow, Subtotal, Totals
-from costing.engine.strata import Stratum
+from costing.engine.strata import Stratum, standard_band
 from costing.engine.study import StudyInputs
 
 LABELS: tuple[Label, ...] = get_args(Label)
@@ -26,7 +26,7 @@ def rows_of(component: Component) -> list[ResultRow]:
     groups: dict[tuple, list[Attributed]] = defaultdict(list)
     for each in component.attributed:
         risk, stratum = each.risk, each.cell.stratum
-        place = (stratum.sex, _shown_band(stratum.age), stratum.area_type)
+        place = (stratum.sex, standard_band(stratum.age), stratum.area_type)
         groups[risk.cause, risk.codes.text, *place, each.cell.service].append(each)
     rows: list[Any] = [
         dict(zip(LABELS, (component.name, cause, codes, sex, age.label, *rest), strict=True))
@@ -34,10 +34,6 @@ def rows_of(component: Component) -> list[ResultRow]:
         for (cause, codes, sex, age, *rest), group in sorted(groups.items())
     ]
     return rows
-
-
-def _shown_band(age: Age) -> Age:
-    return next((band for band in STANDARD_BANDS if age.within(band)), age)
 
 
 def _figures(component: str, group: list[Attributed]) -> Record:

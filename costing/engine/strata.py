@@ -6,9 +6,9 @@ from enum import StrEnum
 from math import fsum
 from typing import Any, Generic, Self, TypeVar
 
-from core.ages import Age, parse_age
+from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal
-from costing.engine.problems import fault_in
+from costing.engine.problems import fault_in, refusal_in
 
 AREA_TYPES = ("urban", "rural")
 Value = TypeVar("Value")
@@ -118,7 +118,7 @@ class StratumTable(Generic[Value]):
                 ),
                 Reason.UNKNOWN_AREA_TYPE,
             )
-        raise Refusal(fault_in(self.name, f"no row covers {stratum}. Add one."))
+        raise refusal_in(self.name, f"no row covers {stratum}. Add one.")
 
 
 def people_in(population: StratumTable[float], stratum: Stratum) -> float:
@@ -127,12 +127,10 @@ def people_in(population: StratumTable[float], stratum: Stratum) -> float:
     for area_type in [stratum.area_type] if stratum.area_type else AREA_TYPES:
         ages = [own.age for own, _ in inside if own.area_type in ("", area_type)]
         if not _covers(ages, stratum.age):
-            raise Refusal(
-                fault_in(
-                    "population",
-                    f"no rows add up to exactly {stratum}. "
-                    "Give that band, or narrower ones that fill it.",
-                )
+            raise refusal_in(
+                "population",
+                f"no rows add up to exactly {stratum}. "
+                "Give that band, or narrower ones that fill it.",
             )
     return fsum(people for _, people in inside)
 
@@ -143,3 +141,7 @@ def _covers(bands: list[Age], age: Age) -> bool:
         if band.start <= reached:
             reached = max(reached, band.end)
     return reached >= age.end
+
+
+def standard_band(age: Age) -> Age:
+    return next((band for band in STANDARD_BANDS if age.within(band)), age)

@@ -69,15 +69,16 @@ def _service(text: str) -> str:
     return short_text(text).lower()
 
 
-def _amounts(*names: str, required: bool = True) -> list[Column]:
-    return [
-        Column(name, cells.percent if name.endswith("_pct") else cells.count, required=required)
-        for name in names
-    ]
+def amount(name: str, *, required: bool = True) -> Column:
+    return Column(name, cells.percent if name.endswith("_pct") else cells.count, required=required)
+
+
+def _amounts(*names: str) -> list[Column]:
+    return [amount(name) for name in names]
 
 
 def _optional(*names: str) -> list[Column]:
-    return _amounts(*names, required=False)
+    return [amount(name, required=False) for name in names]
 
 
 def parse_year(text: str) -> int:

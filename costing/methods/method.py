@@ -82,10 +82,7 @@ def overlaps(
     table: str, rows: list[Record], *, by: str = "", like: str = ""
 ) -> Iterator[TableFault]:
     """Rows of one `by` that overlap, under the rules for a study's table (`like`, or `table`)."""
-    if len({row.get("age") for row in rows}) > MAX_AGE_BANDS:
-        raise StudyRefusal(
-            [fault_in(table, f"there are over {MAX_AGE_BANDS} age bands. Group them.")]
-        )
+    at_most(MAX_AGE_BANDS, table, len({row.get("age") for row in rows}), "age bands", "Group them")
     for label, group in grouped(rows, by).items():
         place = f"for {label}, " if label else ""
         for later, earlier in overlapping_rows(like or table, dict(enumerate(group))):
@@ -98,9 +95,11 @@ def overlaps(
             )
 
 
-def at_most(limit: int, table: str, count: int, what: str = "rows") -> None:
+def at_most(
+    limit: int, table: str, count: int, what: str = "rows", fix: str = "Give fewer"
+) -> None:
     if count > limit:
-        raise StudyRefusal([fault_in(table, f"there are over {limit:,} {what}. Give fewer.")])
+        raise StudyRefusal([fault_in(table, f"there are over {limit:,} {what}. {fix}.")])
 
 
 def described(row: Record) -> str:

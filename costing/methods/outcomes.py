@@ -4,19 +4,10 @@ import json
 from typing import Any
 
 from costing.engine.rows import Record
-from costing.inputs.declarations import Inputs
 from costing.methods.method import Outcome, Output
 from costing.result_tables import Heading, Table
 
 MAX_ROWS_SHOWN = 500
-
-
-def inputs_json(inputs: Inputs) -> Record:
-    return {"settings": inputs.settings, "tables": inputs.tables, "notes": inputs.notes}
-
-
-def inputs_from_json(stored: Record) -> Inputs:
-    return Inputs(**stored)
 
 
 def outcome_json(outcome: Outcome) -> Record:

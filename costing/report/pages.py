@@ -24,7 +24,7 @@ _STYLESHEETS = (("core", "causeway.css"), ("costing", "results.css"), ("costing"
 
 
 def results_context(result: StudyResult) -> Record:
-    """What costing/results.html needs."""
+    """What costing/studies/results.html needs."""
     charts = {"cause": cause_chart, "age": age_chart, "tornado": tornado_chart}
     return {
         "result": result,

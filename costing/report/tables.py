@@ -1,6 +1,7 @@
 """Every table of results. One that a study lacks is left out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from costing.engine.cells import COST_OF, HEALTHCARE, MORBIDITY, MORTALITY
 from costing.engine.results import breakdown, sum_known
@@ -70,7 +71,7 @@ def account_lines(account: Record) -> list[tuple[str, float]]:
     return lines
 
 
-def _sum(rows: Iterable[ResultRow], figure: Figure | Split) -> float | None:
+def _sum(rows: Iterable[Mapping[str, Any]], figure: Figure | Split) -> float | None:
     return sum_known(row.get(figure) for row in rows)
 
 

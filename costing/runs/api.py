@@ -61,7 +61,7 @@ def started(summary: Summary, start: Callable[..., Run], **arguments: object) ->
 class Reports:
     # `downloads` is the feature's module of that name.
     downloads: Any
-    get_object: Callable[[], Any]
+    get_object: Any
 
     @extend_schema(responses={(200, "text/html"): OpenApiTypes.STR})
     @action(detail=True)

@@ -16,7 +16,9 @@ from costing.engine.study import StudyInputs
 from costing.inputs.example import example_files
 from costing.inputs.workbooks import inputs_workbook, template_workbook
 from costing.models import Study, StudyRun
-from costing.report import coverage_text, html_report, workbook_report
+from costing.report.pages import html_report
+from costing.report.totals import coverage_text
+from costing.report.workbook import workbook_report
 from mortality.counts.records import latest_year
 from mortality.tables.files import with_notes
 

@@ -8,8 +8,9 @@ from django.views.decorators.http import require_POST
 from core.access import SignedInRequest
 from core.errors import Conflict
 from core.web.pagination import page_of
-from costing import report
 from costing.models import Study, StudyRun
+from costing.report.method import input_tables
+from costing.report.pages import results_context
 from costing.runs.pages import analysts, files_of, posted, progress_of, starting_page
 from costing.studies import comparison, downloads
 from costing.studies.actions import cancel_run, copy_study, create_study, start_run
@@ -106,10 +107,10 @@ def run(request: SignedInRequest, pk: int) -> HttpResponse:
         "run": run,
         "study": Study.objects.with_runs().get(pk=run.study_id),
         "settings": run.inputs["settings"],
-        "input_tables": report.input_tables(run.inputs),
+        "input_tables": input_tables(run.inputs),
     }
     if run.result:
-        context |= {"result": run.result, **report.results_context(run.result)}
+        context |= {"result": run.result, **results_context(run.result)}
     return render(request, "costing/studies/run.html", context)
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import asdict
 from itertools import pairwise
 
-from core.ages import STANDARD_BANDS, Age, parse_age
+from core.ages import parse_age
 from core.errors import Refusal
 from costing.engine.derived.draft import Draft, labels_of
 from costing.engine.derived.impact import impact_ratio
@@ -12,7 +12,7 @@ from costing.engine.derived.ratios import risk_ratio
 from costing.engine.derived.survey import check_design, count_clusters, survey_prevalence
 from costing.engine.risks import DETAILED, overlapping_rows
 from costing.engine.rows import Record
-from costing.engine.strata import Stratum
+from costing.engine.strata import Stratum, standard_band
 
 FEW_PEOPLE = 25
 # Each approach's equation, and the component that its rows serve unless they name one.
@@ -49,7 +49,7 @@ def prevalence(draft: Draft) -> None:
 
 def _by_stratum(people: list[Record]) -> dict[Stratum, list[Record]]:
     """Everyone counts for all areas, and again for their own area type."""
-    band_of = {age: _band(parse_age(age)) for age in {person["age"] for person in people}}
+    band_of = {age: standard_band(parse_age(age)) for age in {person["age"] for person in people}}
     groups = defaultdict(list)
     for person in people:
         for area_type in {"", person.get("area_type") or ""}:
@@ -61,10 +61,6 @@ def _by_stratum(people: list[Record]) -> dict[Stratum, list[Record]]:
                 "Give everyone's age in years, or in one set of bands."
             )
     return groups
-
-
-def _band(age: Age) -> Age:
-    return next((band for band in STANDARD_BANDS if age.within(band)), age)
 
 
 def relative_risks(draft: Draft) -> None:

@@ -9,8 +9,8 @@ from core.commands import Result, text_table
 from core.errors import Refusal, quoted
 from core.tables import NamedBytes
 from costing.analyses.actions import saved_analysis
-from costing.analyses.descriptions import all_described
 from costing.analyses.downloads import Report
+from costing.analyses.forms import all_described
 from costing.analyses.own_deaths import needs_own_deaths, take_own_deaths, with_origin
 from costing.analyses.steps import compute
 from costing.inputs.reader import read_inputs

@@ -10,7 +10,7 @@ from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal
 from core.tables import Column
 from costing.engine.attribution import Attributed
-from costing.engine.problems import StudyRefusal, fault_in, refuse
+from costing.engine.problems import StudyRefusal, fault_in, refusal_in, refuse
 from costing.engine.risks import RiskTable
 from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable, people_in
@@ -105,17 +105,13 @@ class _Area:
 
     def _people(self, sex: str, band: Age) -> float:
         if (people := people_in(self.population, Stratum(sex, band))) < 1:
-            raise Refusal(
-                fault_in("population", f"nobody is {Stratum(sex, band)}. Use wider bands.")
-            )
+            raise refusal_in("population", f"nobody is {Stratum(sex, band)}. Use wider bands.")
         return people
 
     def _band_of(self, stratum: Stratum) -> Age | None:
         band = next((band for band in self.shares if band.overlaps(stratum.age)), None)
         if band and not stratum.age.within(band):
-            raise Refusal(
-                fault_in("deaths", f"{stratum} straddles the population's bands. Use the same.")
-            )
+            raise refusal_in("deaths", f"{stratum} straddles the population's bands. Use the same.")
         return band
 
 
@@ -170,7 +166,8 @@ def run(inputs: Inputs) -> Outcome:
 def _rates(
     area: _Area, wanted: dict[str, tuple[str, ...]], with_deaths: set[str]
 ) -> tuple[dict[str, Record], list[str]]:
-    found, problems = {}, []
+    found = {}
+    problems: list[str] = []
     for label, sexes in wanted.items():
         if absent := [sex for sex in sexes if sex not in with_deaths]:
             problems.append(
@@ -194,12 +191,10 @@ def _ages(chosen: str | None, risks: RiskTable) -> Age:
 def _shares(standard: Standard, ages: Age, population: list[Record]) -> dict[Age, float]:
     """Every area takes the same bands: the finest that all of them and the standard share."""
     if not (total := standard.weight_of(ages)):
-        raise Refusal(
-            fault_in(
-                "settings",
-                f"the ages {ages.label} split a five-year group of the standard, or its "
-                "last, 85+. Set ages to a band like 35-69 or 35+.",
-            )
+        raise refusal_in(
+            "settings",
+            f"the ages {ages.label} split a five-year group of the standard, or its "
+            "last, 85+. Set ages to a band like 35-69 or 35+.",
         )
     given = {parse_age(row["age"]) for row in population}
     edges = {edge for band in given for edge in (band.start, band.end)}

@@ -64,14 +64,8 @@ class Attributor:
         [component] = attribute_study(study)
         if component.ledger.amount(*GAPS) and not component.ledger.used:
             # A figure of 0 would be read as a finding.
-            refuse(
-                [
-                    fault_in(
-                        "deaths",
-                        f"none of {label} has the age, sex and code needed to match a risk.",
-                    )
-                ]
-            )
+            gap = f"none of {label} has the age, sex and code needed to match a risk."
+            refuse([fault_in("deaths", gap)])
         self._assumptions |= dict.fromkeys(assumptions(study, [component]))
         for warning in (*warnings(study, [component]), *fraction_doubts(study)):
             self._warned.setdefault(warning, []).append(label)

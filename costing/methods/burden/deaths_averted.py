@@ -7,7 +7,7 @@ from math import fsum
 
 from core.errors import Refusal, quoted
 from core.tables import Column, cells
-from costing.engine.problems import fault_in, refuse
+from costing.engine.problems import fault_in, refusal_in, refuse
 from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable
 from costing.inputs.columns import check_row, short_text
@@ -80,18 +80,13 @@ def run(inputs: Inputs) -> Outcome:
     )
     name = inputs.settings["baseline"]
     if name not in scenarios:
-        raise Refusal(
-            fault_in(
-                "settings",
-                f"the baseline {quoted(name)} is not a scenario. "
-                f"Choose from {', '.join(scenarios)}.",
-            )
+        raise refusal_in(
+            "settings",
+            f"the baseline {quoted(name)} is not a scenario. Choose from {', '.join(scenarios)}.",
         )
     baseline = _smokers(scenarios.pop(name))
     if not scenarios:
-        raise Refusal(
-            fault_in("scenarios", "there is only the baseline. Add a target to set against it.")
-        )
+        raise refusal_in("scenarios", "there is only the baseline. Add a target to set against it.")
     targets = {target: _smokers(rows) for target, rows in scenarios.items()}
     refuse(_unmatched(baseline, targets))
     averted = _outlook_of(list(baseline), inputs.tables["outlook"])

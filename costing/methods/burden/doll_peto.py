@@ -96,7 +96,7 @@ def _cells(
             observed[match] += cell.amount
         elif cell.amount:
             ledger.left_out[match].append(cell)
-    problems = [
+    problems: list[str] = [
         fault_in("deaths", f"{cell.stratum} {fix}")
         for reason, fix in _FIXES.items()
         for cell in ledger.left_out[reason]

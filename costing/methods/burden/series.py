@@ -8,7 +8,7 @@ from functools import partial
 from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
 from core.tables import Column
-from costing.engine.problems import fault_in, refuse
+from costing.engine.problems import fault_in, refusal_in, refuse
 from costing.engine.rows import Record
 from costing.engine.strata import Stratum
 from costing.inputs.columns import TABLES, check_row
@@ -65,12 +65,10 @@ class Comparability:
         if (change, codes) not in self._found:
             holding = (ratio for own, ratio in self._changes[change] if codes.within(own))
             if (ratio := next(holding, None)) is None:
-                raise Refusal(
-                    fault_in(
-                        "comparability",
-                        f"no row for {change} covers {codes.text}. "
-                        "Add one, with a ratio of 1 if the revision changed nothing.",
-                    )
+                raise refusal_in(
+                    "comparability",
+                    f"no row for {change} covers {codes.text}. "
+                    "Add one, with a ratio of 1 if the revision changed nothing.",
                 )
             self._found[change, codes] = ratio
         return self._found[change, codes]
@@ -108,12 +106,10 @@ class Surveys:
         if self._outside == HOLD:
             return nearest | {"basis": HELD}
         if self._outside == REFUSE or len(rows) == 1:
-            raise Refusal(
-                fault_in(
-                    "prevalence",
-                    f"{year} is outside the surveys of {described(nearest)}. "
-                    "Add a survey, or set outside_surveys to hold.",
-                )
+            raise refusal_in(
+                "prevalence",
+                f"{year} is outside the surveys of {described(nearest)}. "
+                "Add a survey, or set outside_surveys to hold.",
             )
         row = _on_line(rows[-2] if after else rows[1], nearest, year)
         try:
@@ -121,12 +117,10 @@ class Surveys:
                 "prevalence", row | ({} if row["current_pct"] is None else {"ever_pct": None})
             )
         except Refusal:
-            raise Refusal(
-                fault_in(
-                    "prevalence",
-                    f"extended to {year}, that of {described(nearest)} leaves 0-100%. "
-                    "Add a survey, or set outside_surveys to hold.",
-                )
+            raise refusal_in(
+                "prevalence",
+                f"extended to {year}, that of {described(nearest)} leaves 0-100%. "
+                "Add a survey, or set outside_surveys to hold.",
             ) from None
         return row | {"basis": EXTENDED}
 

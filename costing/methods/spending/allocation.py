@@ -4,23 +4,16 @@ from itertools import combinations
 
 from core.errors import Refusal
 from core.icd10.ranges import parse_ranges
-from costing.engine.problems import fault_in, refuse
+from costing.engine.problems import fault_in, refusal_in, refuse
 from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable, people_in
-from costing.inputs.columns import CEILING, TABLES, check_row
+from costing.inputs.columns import CEILING, TABLES, amount, check_row
 from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import between
 from costing.methods.method import Method, Outcome, records
 from costing.methods.spending.diseases import RISK_SETTINGS, RISKS, Matched, Matcher, Smokers
 from costing.methods.spending.shares import Variant, Weights, allocate, outputs
-from costing.methods.spending.tables import (
-    CODES,
-    PREVALENCE,
-    STRATUM,
-    amount,
-    refuse_overlaps,
-    table,
-)
+from costing.methods.spending.tables import CODES, PREVALENCE, STRATUM, refuse_overlaps, table
 
 MAX_WEIGHTS = 200
 # The paper counts tuberculosis as respiratory, and diabetes as cardiovascular (its Table 1).
@@ -88,11 +81,8 @@ def _people(rows: list[Record], uses: list[Matched]) -> dict[Stratum, float]:
     strata = sorted({use.stratum for use in uses})
     for one, other in combinations(strata, 2):
         if one.overlaps(other):
-            raise Refusal(
-                fault_in(
-                    "hospital_use",
-                    f"{one} overlaps {other}. Use the same groups for every disease.",
-                )
+            raise refusal_in(
+                "hospital_use", f"{one} overlaps {other}. Use the same groups for every disease."
             )
     people, problems = {}, []
     for stratum in strata:
@@ -113,13 +103,11 @@ def _people(rows: list[Record], uses: list[Matched]) -> dict[Stratum, float]:
 
 def _weights(rows: list[Record], uses: list[Matched]) -> Weights:
     if len(rows) > MAX_WEIGHTS:
-        raise Refusal(fault_in("disease_weights", f"the limit is {MAX_WEIGHTS} rows. Merge some."))
+        raise refusal_in("disease_weights", f"the limit is {MAX_WEIGHTS} rows. Merge some.")
     weights = tuple((parse_ranges(row["icd10"]), row["weight"]) for row in rows)
     for (one, _), (other, _) in combinations(weights, 2):
         if one.overlaps(other):
-            raise Refusal(
-                fault_in("disease_weights", f"{one.text} overlaps {other.text}. Narrow one.")
-            )
+            raise refusal_in("disease_weights", f"{one.text} overlaps {other.text}. Narrow one.")
     _check_not_split(weights, uses)
     return weights
 

@@ -8,11 +8,11 @@ from typing import Any
 from core.errors import Refusal, quoted
 from core.tables import Column
 from costing.engine.derived.draft import labels_of
-from costing.engine.problems import fault_in, refuse
+from costing.engine.problems import refusal_in, refuse
 from costing.engine.risk_sets import TOOLKIT
 from costing.engine.rows import Record
 from costing.engine.strata import StratumTable
-from costing.inputs.columns import TABLES, short_text
+from costing.inputs.columns import TABLES, amount, short_text
 from costing.inputs.declarations import Inputs, Setting
 from costing.inputs.settings import between, whole
 from costing.methods.method import Method, Outcome, Output, overlaps, records
@@ -29,7 +29,6 @@ from costing.methods.spending.tables import (
     PREVALENCE,
     STRATUM,
     STRATUM_HEADINGS,
-    amount,
     by_stratum,
     refuse_overlaps,
     table,
@@ -124,7 +123,7 @@ def _scenarios(rows: list[Record]) -> dict[str, StratumTable[Record]]:
     for row in rows:
         named[row["scenario"]].append(row)
     if len(named) > MAX_SCENARIOS:
-        raise Refusal(fault_in("targets", f"the limit is {MAX_SCENARIOS} scenarios. Remove some."))
+        raise refusal_in("targets", f"the limit is {MAX_SCENARIOS} scenarios. Remove some.")
     refuse(p for own in named.values() for p in overlaps("targets", own, like="prevalence"))
     return {name: by_stratum(f"targets, {quoted(name)}", own) for name, own in named.items()}
 

@@ -8,11 +8,11 @@ from math import exp, expm1, fsum, log1p
 from core.ages import OLDEST_YEARS, Age
 from core.errors import Refusal
 from costing.engine.derived.life_table import DOUBLING_YEARS, LifeTable
-from costing.engine.problems import fault_in, refuse
+from costing.engine.problems import refusal_in, refuse
 from costing.engine.risk_sets import TOOLKIT
 from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.inputs.columns import TABLES
+from costing.inputs.columns import TABLES, amount
 from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.settings import between, whole
 from costing.methods.method import Method, Outcome, Output, overlaps, records
@@ -21,7 +21,6 @@ from costing.methods.spending.tables import (
     PREVALENCE,
     STRATUM,
     STRATUM_HEADINGS,
-    amount,
     by_stratum,
     check,
     refuse_overlaps,
@@ -74,9 +73,7 @@ def follow(inputs: Inputs, sex: str, area: str, life: LifeTable) -> Iterator[tup
     """Each year's figures, with the band of annual_costs that the year is in."""
     start, settings = inputs.settings["start_age"], inputs.settings
     if start < life.first_age:
-        raise Refusal(
-            fault_in("life_table", f"{sex} rows begin at {life.first_age}. Raise start_age.")
-        )
+        raise refusal_in("life_table", f"{sex} rows begin at {life.first_age}. Raise start_age.")
     prevalence, risks, costs = (
         by_stratum(each.name, inputs.tables[each.name]) for each in (PREVALENCE, RISKS, COSTS)
     )
@@ -107,7 +104,7 @@ def follow(inputs: Inputs, sex: str, area: str, life: LifeTable) -> Iterator[tup
 
 def run(inputs: Inputs) -> Outcome:
     refuse_overlaps(inputs, LIFE_TABLE.name, PREVALENCE.name)
-    problems = [
+    problems: list[str] = [
         problem
         for each in (RISKS, COSTS)
         for problem in overlaps(each.name, inputs.tables[each.name], like="prevalence")
@@ -165,7 +162,7 @@ def _life_table(rows: list[Record], sex: str, area: str) -> LifeTable:
                 return LifeTable.of(own)
             except Refusal as refusal:
                 raise Refusal(f"life_table, {sex} rows: {refusal.message}") from None
-    raise Refusal(fault_in("life_table", f"no rows are for {f'{area} {sex}'.strip()}s. Add them."))
+    raise refusal_in("life_table", f"no rows are for {f'{area} {sex}'.strip()}s. Add them.")
 
 
 def _summed(years: list[Record]) -> Record:

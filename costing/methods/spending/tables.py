@@ -5,7 +5,7 @@ from functools import partial
 
 from core.ages import parse_age
 from core.errors import Refusal
-from core.tables import Column, cells
+from core.tables import Column
 from costing.engine.derived.life_table import years_of
 from costing.engine.problems import refuse
 from costing.engine.rows import Record
@@ -23,10 +23,6 @@ STRATUM_HEADINGS = {
     "age": Heading("Age", "text"),
     "area_type": Heading("Area type", "text"),
 }
-
-
-def amount(name: str, *, required: bool = True) -> Column:
-    return Column(name, cells.percent if name.endswith("_pct") else cells.count, required=required)
 
 
 def check(table: str, row: Record) -> None:

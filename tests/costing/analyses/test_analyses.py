@@ -10,7 +10,8 @@ from core.models import AuditEvent
 from core.tables import NamedBytes, read_tables
 from costing.analyses.actions import start_analysis
 from costing.analyses.steps import compute, store_outcome
-from costing.methods.outcomes import inputs_from_json, outcome_json
+from costing.inputs.declarations import Inputs
+from costing.methods.outcomes import outcome_json
 from costing.models import Analysis
 from tests.coding.work import code_next, physicians
 from tests.factories import make_report, make_user
@@ -74,7 +75,7 @@ def test_own_deaths_are_in_scope_repeatable_and_never_shown(
     ((code, times),) = [(each["row"]["icd10"], each["times"]) for each in analysis.own_deaths]
     assert times == 2
     assert analysis.outcome["assumptions"][-1].endswith(f"source field, in {north}.")
-    again = compute("risks", inputs_from_json(analysis.inputs), analysis.own_deaths)
+    again = compute("risks", Inputs(**analysis.inputs), analysis.own_deaths)
     assert outcome_json(again) == analysis.outcome
 
     shown = [client.get(url + end).getvalue() for end in ("", "report.html")]

@@ -2,7 +2,8 @@ import pytest
 
 from costing.engine.uncertainty import full_result
 from costing.inputs.study_files import read_study
-from costing.report import html_report, workbook_report
+from costing.report.pages import html_report
+from costing.report.workbook import workbook_report
 from tests.costing.builders import cost, files, left_out, problems
 
 HEAD = "component,service,sex,age,saf_pct,current_pct,former_pct,saf_lower_pct,saf_upper_pct|"

@@ -7,10 +7,11 @@ import pytest
 from core.tables import NamedBytes
 from costing.analyses.downloads import Report
 from costing.engine.problems import StudyRefusal
+from costing.inputs.declarations import Inputs
 from costing.inputs.reader import read_inputs
 from costing.inputs.writer import csv_files
 from costing.methods import MODULES, find_method
-from costing.methods.outcomes import inputs_from_json, inputs_json, outcome_from_json, outcome_json
+from costing.methods.outcomes import outcome_from_json, outcome_json
 
 RISKS = find_method("risks")
 
@@ -25,7 +26,7 @@ def test_an_example_gives_the_same_outcome_through_files_and_storage(name):
     assert method.name == name
     read = read_inputs(method, csv_files(method, method.example()))
     # PostgreSQL reorders keys.
-    stored = inputs_from_json(json.loads(json.dumps(inputs_json(read), sort_keys=True)))
+    stored = Inputs(**json.loads(json.dumps(vars(read), sort_keys=True)))
     outcome = outcome_json(method.run(stored))
     assert outcome == outcome_json(method.run(method.example()))
 

@@ -11,8 +11,10 @@ from python_calamine import CalamineWorkbook
 from core.version import VERSION
 from costing.engine.uncertainty import full_result
 from costing.inputs.study_files import read_study
-from costing.report import charts, html_report, results_context, workbook_report
+from costing.report import charts
+from costing.report.pages import html_report, results_context
 from costing.report.tables import result_tables
+from costing.report.workbook import workbook_report
 from tests.costing.builders import EXAMPLES, files
 
 # x = 0.4 × (3 − 1) + 0.2 × (2 − 1) = 1, so the SAF is 0.5: 0.4 current and 0.1 former.
