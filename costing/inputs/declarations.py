@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from core.tables import Column
 from costing.engine.rows import Record, Tables
@@ -56,15 +56,11 @@ class Inputs:
     notes: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Declaration:
-    settings: Sequence[Setting]
-    inputs: Sequence[Input]
+class Declaration(Protocol):
+    """A method, or the format of a study."""
 
     @property
-    def tables(self) -> dict[str, Input]:
-        return {each.name: each for each in self.inputs}
+    def settings(self) -> Sequence[Setting]: ...
 
     @property
-    def parsers(self) -> dict[str, Callable[[str], Any]]:
-        return {setting.name: setting.parse for setting in self.settings}
+    def inputs(self) -> Sequence[Input]: ...

@@ -78,12 +78,13 @@ class SheetReader:
         self, declared: Declaration, sheets: Mapping[str, Sheet], settings: Record, *, of: str
     ) -> dict[str, list[Record]]:
         """`of` says whose tables they are. One that cannot be read is given no rows."""
+        known = {each.name: each for each in declared.inputs}
         settled, tables = not self.problems, {}
         for name, sheet in sheets.items():
-            if not (table := declared.tables.get(name)):
+            if not (table := known.get(name)):
                 self.problems.append(
                     f"{quoted(name)} is not a table of {of}. Remove it, or name it one of "
-                    f"{', '.join(['settings', *declared.tables])}."
+                    f"{', '.join(['settings', *known])}."
                 )
             elif settled or not table.further:
                 with self.collecting(name):
@@ -136,7 +137,7 @@ class SheetReader:
 def _settings(
     reader: SheetReader, declared: Declaration, sheet: Sheet | None, typed: Mapping[str, str]
 ) -> Record:
-    parsers = declared.parsers
+    parsers = {setting.name: setting.parse for setting in declared.settings}
     values = {} if sheet is None else reader.settings(sheet, parsers)
     for name, text in typed.items():
         if name not in parsers:

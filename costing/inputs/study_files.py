@@ -22,7 +22,12 @@ from costing.inputs.reader import SheetReader, filled_sheets
 from costing.inputs.saved_analyses import SEPARATOR, Finder, Intake, find_none
 from costing.inputs.settings import PARSERS, SETTINGS
 
-STUDY = Declaration(SETTINGS, INPUTS)
+
+class _Study:
+    settings, inputs = SETTINGS, INPUTS
+
+
+STUDY: Declaration = _Study()
 
 
 def read_study(

@@ -25,7 +25,7 @@ def csv_file(name: str, header: Sequence[str], rows: Iterable[Sequence[object]])
 
 def input_sheets(declared: Declaration, inputs: Inputs) -> list[Worksheet]:
     """A table that was not given is a header alone."""
-    tables = {name: inputs.tables.get(name, []) for name in declared.tables}
+    tables = {each.name: inputs.tables.get(each.name, []) for each in declared.inputs}
     settings = settings_sheet(settings_of(declared, inputs))
     return [settings, *table_sheets(declared, tables, inputs.settings)]
 
@@ -43,8 +43,9 @@ def settings_sheet(texts: Mapping[str, str]) -> Worksheet:
 def table_sheets(
     declared: Declaration, tables: Mapping[str, list[Record]], settings: Record | None = None
 ) -> Iterator[Worksheet]:
+    known = {each.name: each for each in declared.inputs}
     for table, rows in tables.items():
-        names = [column.name for column in declared.tables[table].columns_for(settings or {})]
+        names = [column.name for column in known[table].columns_for(settings or {})]
         # As text, or Excel turns an age band such as 5-9 into a date when it is edited.
         headings = [Heading(name, "@" if name == "age" else "", width=18) for name in names]
         yield Worksheet(table, headings, [[_cell(row.get(name)) for name in names] for row in rows])

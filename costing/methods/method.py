@@ -13,7 +13,7 @@ from costing.engine.problems import StudyRefusal, TableFault, fault_in
 from costing.engine.risks import overlapping_rows
 from costing.engine.rows import Record
 from costing.inputs.columns import MAX_AGE_BANDS
-from costing.inputs.declarations import Declaration, Input, Inputs
+from costing.inputs.declarations import Input, Inputs, Setting
 from costing.inputs.writer import help_sheet, input_sheets
 from costing.result_tables import Heading
 
@@ -46,7 +46,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Method(Declaration):
+class Method:
     """`run` raises a Refusal, or a StudyRefusal with several problems, for unusable inputs.
 
     `example` gives synthetic or published inputs that run as they are, for the template.
@@ -56,6 +56,8 @@ class Method(Declaration):
     title: str
     summary: str
     citation: str
+    settings: Sequence[Setting]
+    inputs: Sequence[Input]
     run: Callable[[Inputs], Outcome]
     example: Callable[[], Inputs]
 

@@ -8,11 +8,14 @@ from openpyxl import load_workbook
 
 from core.errors import Refusal
 from core.models import Job
+from costing.inputs.study_files import read_study
 from costing.methods.method import Outcome, Output
 from costing.methods.outcomes import outcome_json
 from costing.models import Analysis, StudyRun
+from costing.report.method import sources
 from costing.result_tables import Heading
 from costing.studies.actions import copy_study, create_study
+from costing.studies.analysis_input import AnalysisFinder
 from tests.costing.builders import files
 from tests.factories import make_user
 
@@ -172,3 +175,17 @@ def test_costs_that_do_not_fit_an_analysis_are_told_its_name_and_bands(db, who, 
     given = files(healthcare=SPENDING.replace("male,35+", who))
     with pytest.raises(Refusal, match=said):
         create_study(actor=None, files=given, analyses=["Survey"])
+
+
+def test_the_reports_sources_cite_each_analysis_that_gave_a_table(db):
+    risks, survey, _ = save("Local", RISKS), save("Survey", FRACTIONS), save("Aside", {})
+    study = read_study(
+        files(relative_risks=None, healthcare=SPENDING),
+        relative_risks="Local",
+        analyses=["Survey", "Aside"],
+        find_analysis=AnalysisFinder(None).find,
+    )
+    assert [source.partition("”")[0] for source in sources(study) if "“" in source] == [
+        f"Relative risks: the analysis “Local #{risks.pk}",
+        f"Fractions: the analysis “Survey #{survey.pk}",
+    ]
