@@ -5,6 +5,7 @@ from coding import urls as coding_urls
 from config.server.views import health
 from core import urls as core_urls
 from core.access import public
+from costing import urls as costing_urls
 from mortality import urls as mortality_urls
 from va_field import urls as va_field_urls
 
@@ -14,7 +15,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include(va_field_urls.api_urlpatterns)),
     path("", include(coding_urls.api_urlpatterns)),
     path("", include(mortality_urls.api_urlpatterns)),
-    path("", include("costing.api_urls")),
+    path("", include(costing_urls.api_urlpatterns)),
 ]
 
 urlpatterns = [

@@ -6,8 +6,12 @@ from enum import StrEnum
 from math import fsum
 from typing import Any, Generic, Self, TypeVar
 
-from core.ages import Age, parse_age
+from core.ages import STANDARD_BANDS, Age, parse_age
 from core.errors import Refusal
+from costing.engine.problems import fault_in, refusal_in
+
+AREA_TYPES = ("urban", "rural")
+Value = TypeVar("Value")
 
 
 class Reason(StrEnum):
@@ -47,11 +51,6 @@ _LABELS = {
     Reason.OUTSIDE_BANDS: "Outside the bands of all_cause_deaths",
     Reason.OUTSIDE_FRACTIONS: "Outside the ages that the fractions cover",
 }
-
-
-AREA_TYPES = ("urban", "rural")
-
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, order=True)
@@ -105,16 +104,21 @@ class StratumTable(Generic[Value]):
                 return rows[0][1]
             if len(rows) > 1:
                 raise TooWide(
-                    f"{self.name}: {stratum} straddles several rows. Use the same age bands.",
+                    fault_in(
+                        self.name, f"{stratum} straddles several rows. Use the same age bands."
+                    ),
                     Reason.STRADDLES,
                 )
         if not stratum.area_type and any(own.area_type for own, _ in near):
             raise TooWide(
-                f"{self.name}: the rows for {stratum} are urban or rural, and this cell is "
-                "neither. Give it an area_type, or add a row without one.",
+                fault_in(
+                    self.name,
+                    f"the rows for {stratum} are urban or rural, and this cell is "
+                    "neither. Give it an area_type, or add a row without one.",
+                ),
                 Reason.UNKNOWN_AREA_TYPE,
             )
-        raise Refusal(f"{self.name}: no row covers {stratum}. Add one.")
+        raise refusal_in(self.name, f"no row covers {stratum}. Add one.")
 
 
 def people_in(population: StratumTable[float], stratum: Stratum) -> float:
@@ -123,9 +127,10 @@ def people_in(population: StratumTable[float], stratum: Stratum) -> float:
     for area_type in [stratum.area_type] if stratum.area_type else AREA_TYPES:
         ages = [own.age for own, _ in inside if own.area_type in ("", area_type)]
         if not _covers(ages, stratum.age):
-            raise Refusal(
-                f"population: no rows add up to exactly {stratum}. "
-                "Give that band, or narrower ones that fill it."
+            raise refusal_in(
+                "population",
+                f"no rows add up to exactly {stratum}. "
+                "Give that band, or narrower ones that fill it.",
             )
     return fsum(people for _, people in inside)
 
@@ -136,3 +141,7 @@ def _covers(bands: list[Age], age: Age) -> bool:
         if band.start <= reached:
             reached = max(reached, band.end)
     return reached >= age.end
+
+
+def standard_band(age: Age) -> Age:
+    return next((band for band in STANDARD_BANDS if age.within(band)), age)

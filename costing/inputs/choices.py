@@ -8,8 +8,9 @@ from costing.engine.attribution import levels_of
 from costing.engine.cells import COMPONENTS
 from costing.engine.costs import COMPONENT_OF
 from costing.engine.exposures import FRACTIONS
+from costing.engine.problems import fault_in
 from costing.engine.risk_sets import RISK_SETS
-from costing.engine.study import Record
+from costing.engine.rows import RiskRow, Tables
 from costing.inputs.saved_analyses import RISK_SETTINGS
 
 DEFAULT_SOURCE = "field"
@@ -53,20 +54,23 @@ def settle_completeness(values: dict[str, Any]) -> Iterator[str]:
         values["completeness_factor"] = float(f"{1 / share:.14g}")
     elif share != 1 and factor and not isclose(share * factor, 1, rel_tol=0.001):
         yield (
-            f"settings: a completeness of {share:g} is a completeness_factor of {1 / share:g}, "
-            f"not {factor:g}. Keep one of the two."
+            fault_in(
+                "settings",
+                f"a completeness of {share:g} is a completeness_factor of {1 / share:g}, "
+                f"not {factor:g}. Keep one of the two.",
+            )
         )
 
 
 def copy_in_sets(
-    tables: dict[str, list[Record]],
+    tables: Tables,
     values: dict[str, Any],
     notes: list[str],
-    saved: dict[str, list[Record]],
+    saved: Tables,
 ) -> Iterator[str]:
     """Add the rows of each built-in or saved set that is used, and yield what stands in the way."""
 
-    def rows_of(name: str) -> list[Record]:
+    def rows_of(name: str) -> list[RiskRow]:
         return saved[name] if name in saved else RISK_SETS[name].rows()
 
     own = tables.get("relative_risks", [])
@@ -90,11 +94,11 @@ def copy_in_sets(
     if rows:
         tables["relative_risks"] = rows
     if rows and (level := values.get("risk_level")) and level not in levels_of(rows):
-        yield f"settings: the risks have no {level} level. Remove risk_level."
+        yield fault_in("settings", f"the risks have no {level} level. Remove risk_level.")
     _copy_in_line_sets(tables, notes)
 
 
-def _copy_in_line_sets(tables: dict[str, list[Record]], notes: list[str]) -> None:
+def _copy_in_line_sets(tables: Tables, notes: list[str]) -> None:
     for asking, risks, name in _LINE_SETS:
         if asking in tables and risks not in tables:
             tables[risks] = RISK_SETS[name].rows()
@@ -125,7 +129,7 @@ def conflicts(tables: set[str], values: dict[str, Any]) -> Iterator[str]:
 
 def _conflicts_over_deaths(tables: set[str], values: dict[str, Any]) -> Iterator[str]:
     if values.get("valuation") == "vsl" and "vsl" not in values:
-        yield "settings: the valuation vsl needs the setting vsl. Add it."
+        yield fault_in("settings", "the valuation vsl needs the setting vsl. Add it.")
     if "life_expectancy" in tables and values.get("life_expectancy_source"):
         yield "The study has both life_expectancy and life_expectancy_source. Keep one."
     if tables >= OWN_DEATHS:

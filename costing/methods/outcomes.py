@@ -1,23 +1,13 @@
-"""Inputs and outcomes as JSON, and back.
-
-An outcome as report tables, for a page, a workbook or a terminal.
-"""
+"""A method's outcome as it is stored, and as tables for a page, a workbook or a terminal."""
 
 import json
 from typing import Any
 
-from costing.engine.study import Record
-from costing.methods.method import Inputs, Outcome, Output
-from costing.result_tables import Column, Table
-from costing.result_tables import Column as Heading
+from costing.engine.rows import Record
+from costing.methods.method import Outcome, Output
+from costing.result_tables import Heading, Table
 
-
-def inputs_json(inputs: Inputs) -> Record:
-    return {"settings": inputs.settings, "tables": inputs.tables, "notes": inputs.notes}
-
-
-def inputs_from_json(stored: Record) -> Inputs:
-    return Inputs(**stored)
+MAX_ROWS_SHOWN = 500
 
 
 def outcome_json(outcome: Outcome) -> Record:
@@ -48,15 +38,12 @@ def _plain(number: Any) -> object:
     return number.item()
 
 
-MAX_ROWS_SHOWN = 500
-
-
 def tables_of(outcome: Outcome, limit: int | None = None) -> list[Table]:
     return [_table(output, limit) for output in outcome.outputs]
 
 
 def outcome_context(outcome: Outcome) -> Record:
-    """What costing/analyses/outcome.html needs, as its `shown`."""
+    """What costing/report/outcome.html needs, as its `shown`."""
     return {
         "warnings": outcome.warnings,
         "tables": tables_of(outcome, MAX_ROWS_SHOWN),
@@ -75,7 +62,7 @@ def _table(output: Output, limit: int | None) -> Table:
     return Table(output.title, list(output.columns.values()), rows, note=note.strip())
 
 
-def _cell(value: Any, column: Column) -> Any:
+def _cell(value: Any, column: Heading) -> Any:
     if column.kind != "text" or value is None:
         return value
     return ("yes" if value else "no") if isinstance(value, bool) else str(value)

@@ -1,10 +1,14 @@
+"""A study while it is being derived, with the problems found so far."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from core.errors import Refusal
+from costing.engine.problems import fault_in
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record, Settings
+from costing.engine.study import Settings
 
 
 @dataclass
@@ -21,8 +25,9 @@ class Draft:
         try:
             yield
         except Refusal as refusal:
-            where = ", ".join(str(part) for part in place if part)
-            self.problems.append(f"{where}: {refusal.message}")
+            table, *group = (str(part) for part in place if part)
+            sentence = f"{', '.join([table, *group])}: {refusal.message}"
+            self.problems.append(sentence if group else fault_in(table, refusal.message))
 
     def has_rival(self, made: str, raw: str) -> bool:
         if made in self.tables:

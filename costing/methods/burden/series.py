@@ -1,9 +1,4 @@
-"""A study's tables with a column added, such as year or area.
-
-Bringing deaths coded under one revision of the ICD to the rules of another.
-
-Smoking prevalence in any year, from surveys in some.
-"""
+"""A study's tables over years or areas, with ICD revisions bridged and prevalence filled in."""
 
 from bisect import bisect
 from collections import defaultdict
@@ -13,14 +8,19 @@ from functools import partial
 from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
 from core.tables import Column
+from costing.engine.problems import fault_in, refusal_in, refuse
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum
-from costing.engine.study import Record
 from costing.inputs.columns import TABLES, check_row
-from costing.methods.method import Input, at_most, described, grouped, overlaps, refuse
+from costing.inputs.declarations import Input
+from costing.methods.method import at_most, described, grouped, overlaps
 
 MAX_RISK_ROWS = 2000
 # These serve a study's simulation. Reading them here would suggest that an interval uses them.
 _OF_PRECISION = ("sample_size", "sample_deaths", "_se_pct", "_lower", "_upper")
+SHARES = ("current_pct", "former_pct", "ever_pct")
+OUTSIDE_SURVEYS = HOLD, EXTEND, REFUSE = ("hold", "extend", "refuse")
+SURVEYED, INTERPOLATED, HELD, EXTENDED = ("surveyed", "interpolated", "held", "extended")
 
 
 def study_columns(table: str, *, without: Sequence[str] = ()) -> list[Column]:
@@ -65,17 +65,13 @@ class Comparability:
         if (change, codes) not in self._found:
             holding = (ratio for own, ratio in self._changes[change] if codes.within(own))
             if (ratio := next(holding, None)) is None:
-                raise Refusal(
-                    f"comparability: no row for {change} covers {codes.text}. "
-                    "Add one, with a ratio of 1 if the revision changed nothing."
+                raise refusal_in(
+                    "comparability",
+                    f"no row for {change} covers {codes.text}. "
+                    "Add one, with a ratio of 1 if the revision changed nothing.",
                 )
             self._found[change, codes] = ratio
         return self._found[change, codes]
-
-
-SHARES = ("current_pct", "former_pct", "ever_pct")
-OUTSIDE_SURVEYS = HOLD, EXTEND, REFUSE = ("hold", "extend", "refuse")
-SURVEYED, INTERPOLATED, HELD, EXTENDED = ("surveyed", "interpolated", "held", "extended")
 
 
 class Surveys:
@@ -89,8 +85,10 @@ class Surveys:
             self._series[Stratum.of(row)][row["year"]] = row
         groups = [next(iter(series.values())) for series in self._series.values()]
         refuse(
-            f"{problem} Every survey needs the same age bands."
-            for problem in overlaps("prevalence", groups)
+            fault_in(
+                "prevalence", f"{fault.problem.message} Every survey needs the same age bands."
+            )
+            for fault in overlaps("prevalence", groups)
         )
 
     def prevalence(self, year: int) -> list[Record]:
@@ -108,9 +106,10 @@ class Surveys:
         if self._outside == HOLD:
             return nearest | {"basis": HELD}
         if self._outside == REFUSE or len(rows) == 1:
-            raise Refusal(
-                f"prevalence: {year} is outside the surveys of {described(nearest)}. "
-                "Add a survey, or set outside_surveys to hold."
+            raise refusal_in(
+                "prevalence",
+                f"{year} is outside the surveys of {described(nearest)}. "
+                "Add a survey, or set outside_surveys to hold.",
             )
         row = _on_line(rows[-2] if after else rows[1], nearest, year)
         try:
@@ -118,9 +117,10 @@ class Surveys:
                 "prevalence", row | ({} if row["current_pct"] is None else {"ever_pct": None})
             )
         except Refusal:
-            raise Refusal(
-                f"prevalence: extended to {year}, that of {described(nearest)} leaves 0-100%. "
-                "Add a survey, or set outside_surveys to hold."
+            raise refusal_in(
+                "prevalence",
+                f"extended to {year}, that of {described(nearest)} leaves 0-100%. "
+                "Add a survey, or set outside_surveys to hold.",
             ) from None
         return row | {"basis": EXTENDED}
 

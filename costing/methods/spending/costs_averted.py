@@ -8,12 +8,14 @@ from typing import Any
 from core.errors import Refusal, quoted
 from core.tables import Column
 from costing.engine.derived.draft import labels_of
+from costing.engine.problems import refusal_in, refuse
 from costing.engine.risk_sets import TOOLKIT
+from costing.engine.rows import Record
 from costing.engine.strata import StratumTable
-from costing.engine.study import Record, StudyRefusal
-from costing.inputs.columns import TABLES, short_text
+from costing.inputs.columns import TABLES, amount, short_text
+from costing.inputs.declarations import Inputs, Setting
 from costing.inputs.settings import between, whole
-from costing.methods.method import Inputs, Method, Outcome, Output, Setting, overlaps, records
+from costing.methods.method import Method, Outcome, Output, overlaps, records
 from costing.methods.spending.diseases import (
     RISK_SETTINGS,
     RISKS,
@@ -27,13 +29,11 @@ from costing.methods.spending.tables import (
     PREVALENCE,
     STRATUM,
     STRATUM_HEADINGS,
-    amount,
     by_stratum,
     refuse_overlaps,
     table,
 )
-from costing.result_tables import Column as Heading
-from costing.result_tables import ratio
+from costing.result_tables import Heading, ratio
 
 MAX_SCENARIOS = 20
 MAX_YEARS = 100
@@ -123,11 +123,8 @@ def _scenarios(rows: list[Record]) -> dict[str, StratumTable[Record]]:
     for row in rows:
         named[row["scenario"]].append(row)
     if len(named) > MAX_SCENARIOS:
-        raise Refusal(f"targets: the limit is {MAX_SCENARIOS} scenarios. Remove some.")
-    if problems := [
-        p for own in named.values() for p in overlaps("targets", own, like="prevalence")
-    ]:
-        raise StudyRefusal(problems)
+        raise refusal_in("targets", f"the limit is {MAX_SCENARIOS} scenarios. Remove some.")
+    refuse(p for own in named.values() for p in overlaps("targets", own, like="prevalence"))
     return {name: by_stratum(f"targets, {quoted(name)}", own) for name, own in named.items()}
 
 

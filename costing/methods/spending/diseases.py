@@ -1,7 +1,4 @@
-"""Giving an amount by sex, age and disease its prevalence and its smokers' relative risks.
-
-A population's risk, from the shares who smoke or used to and their relative risks.
-"""
+"""The prevalence and smokers' relative risks of each amount by sex, age and disease."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -11,30 +8,14 @@ from typing import NamedTuple, Self
 from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
 from costing.engine.attribution import levels_of
+from costing.engine.problems import refuse
 from costing.engine.risk_sets import RISK_SETS, parse_risk_set
 from costing.engine.risks import DETAILED, LEVELS, Risk, RiskTable
+from costing.engine.rows import Record
 from costing.engine.strata import Reason, Stratum
-from costing.engine.study import Record, StudyRefusal
 from costing.inputs.columns import TABLES, one_of
-from costing.methods.method import Inputs, Setting
+from costing.inputs.declarations import Inputs, Setting
 from costing.methods.spending.tables import by_stratum, table
-
-
-class Smokers(NamedTuple):
-    """Proportions of the people, or risks relative to never smokers'."""
-
-    current: float
-    former: float
-
-    @classmethod
-    def of_percentages(cls, row: Record) -> Self:
-        return cls(row["current_pct"] / 100, row["former_pct"] / 100)
-
-
-def mean_risk(prevalence: Smokers, risks: Smokers) -> float:
-    """Everyone's rate as a multiple of never smokers', which is 1 / (1 - SAF)."""
-    return 1 + prevalence.current * (risks.current - 1) + prevalence.former * (risks.former - 1)
-
 
 RISK_SETTINGS = [
     Setting("relative_risks", parse_risk_set, "A built-in set, in place of the table."),
@@ -54,6 +35,22 @@ _NO_FORMER = (
     "Some diseases have no risk for former smokers, who then count as never smokers. This "
     "overstates the benefit of quitting."
 )
+
+
+class Smokers(NamedTuple):
+    """Proportions of the people, or risks relative to never smokers'."""
+
+    current: float
+    former: float
+
+    @classmethod
+    def of_percentages(cls, row: Record) -> Self:
+        return cls(row["current_pct"] / 100, row["former_pct"] / 100)
+
+
+def mean_risk(prevalence: Smokers, risks: Smokers) -> float:
+    """Everyone's rate as a multiple of never smokers', which is 1 / (1 - SAF)."""
+    return 1 + prevalence.current * (risks.current - 1) + prevalence.former * (risks.former - 1)
 
 
 @dataclass(frozen=True)
@@ -112,8 +109,7 @@ class Matcher:
                 problems.append(refusal.message)
             else:
                 matched.append(Matched(row, stratum, codes, risk.cause, shares, self._ratios(risk)))
-        if problems:
-            raise StudyRefusal(problems)
+        refuse(problems)
         for reason, amounts in left_out.items():
             self._warn(f"Left out of {name}: {fsum(amounts):,.15g} ({column}). {reason.label}.")
         return matched

@@ -5,13 +5,15 @@ from functools import partial
 
 from core.ages import parse_age
 from core.errors import Refusal
-from core.tables import Column, cells
+from core.tables import Column
 from costing.engine.derived.life_table import years_of
+from costing.engine.problems import refuse
+from costing.engine.rows import Record
 from costing.engine.strata import Stratum, StratumTable
-from costing.engine.study import Record
 from costing.inputs.columns import TABLES, check_row
-from costing.methods.method import Input, Inputs, at_most, overlaps, refuse
-from costing.result_tables import Column as Heading
+from costing.inputs.declarations import Input, Inputs
+from costing.methods.method import at_most, overlaps
+from costing.result_tables import Heading
 
 MAX_ROWS = 10_000
 STRATUM = [column for column in TABLES["population"] if column.name != "population"]
@@ -21,10 +23,6 @@ STRATUM_HEADINGS = {
     "age": Heading("Age", "text"),
     "area_type": Heading("Area type", "text"),
 }
-
-
-def amount(name: str, *, required: bool = True) -> Column:
-    return Column(name, cells.percent if name.endswith("_pct") else cells.count, required=required)
 
 
 def check(table: str, row: Record) -> None:
