@@ -1,8 +1,10 @@
 """The manual's links lead somewhere, its pages can be found, and its commands exist."""
 
+import pkgutil
 import re
 from urllib.parse import urlsplit
 
+from django.apps import apps
 from django.core.management import get_commands
 
 from tests.processes import ROOT
@@ -61,3 +63,33 @@ def test_the_list_of_commands_has_each_of_ours_once():
     ours = [name for name, app in get_commands().items() if (ROOT / app).is_dir()]
     assert "serve" in ours
     assert sorted(listed) == sorted(ours)
+
+
+def mentions(pattern):
+    """What the pages set in code type, where it begins with one of the source's folders."""
+    folders = "config|costing|mortality|coding|va_field|core|tests|benchmarks"
+    for page in PAGES:
+        code = "\n".join(re.findall("`([^`]+)`", prose(page)))
+        for found in re.findall(rf"(?<![\w/.:=-])((?:{folders}){pattern})", code):
+            yield page.name, found
+
+
+def test_every_source_file_that_is_named_exists():
+    named = set(mentions(r"/[\w/]*\w\.\w+"))
+    assert len(named) > 10
+    assert not [(page, path) for page, path in named if not (ROOT / path).exists()]
+
+
+def test_every_python_name_that_is_given_exists():
+    def exists(name):
+        try:
+            pkgutil.resolve_name(name)
+        except (ImportError, AttributeError):
+            return False
+        return True
+
+    named = set(mentions(r"(?:\.\w+)+"))
+    assert len(named) > 10
+    # The audit trail names a record by its model's label.
+    labels = {model._meta.label_lower for model in apps.get_models()}
+    assert not [(page, name) for page, name in named if name not in labels and not exists(name)]
