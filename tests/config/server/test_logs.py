@@ -79,7 +79,7 @@ def test_text_is_shown_only_if_the_source_holds_it(log):
 def test_what_python_prints_by_itself_is_withheld_too():
     script = """
 import logging, sys, threading, warnings
-from config import logs
+from config.server import logs
 logging.basicConfig()
 logging.root.handlers[0].setFormatter(logs.PrivateFormatter())
 logs.log_what_python_would_print()

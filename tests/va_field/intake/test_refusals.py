@@ -13,7 +13,7 @@ from core.sources import find_source
 from tests.factories import make_area, make_user
 from tests.va_field.collect import Collect
 from tests.va_field.odk.test_openrosa import own, who
-from tests.va_field.odk.test_pulls import link, problems, server, waits  # noqa: F401
+from tests.va_field.odk.test_pulls import link, problems, server, small_pages  # noqa: F401
 from va_field.intake.files import import_file
 from va_field.intake.matches import match, unmatched
 from va_field.intake.store import store_records
