@@ -144,7 +144,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_USERNAME_CALLABLE = "core.accounts.throttling.attempt_key"
 AXES_USERNAME_FORM_FIELD = "username"
 AXES_DISABLE_ACCESS_LOG = True
-# Its middleware only words a lock-out, which core.signin.throttling does for pages and tablets.
+# Its middleware only words a lock-out, as core.accounts.throttling does for pages and tablets.
 SILENCED_SYSTEM_CHECKS = ["axes.W002"]
 OTP_TOTP_ISSUER = "Causeway"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "core:sign_in"

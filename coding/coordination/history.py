@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from coding.coordination.scope import readable_cases
 from coding.deciding import STAGES
 from coding.models import Case, Decision, Message, Reopening, Review
-from coding.portal.deidentified_reports import Account, account_of
+from coding.portal.deidentified_reports import DeidentifiedReport, deidentified
 from core.audit import audit
 from core.errors import Refusal, quoted
 from core.icd10.catalogue import title_of
@@ -30,7 +30,7 @@ class Round:
 @dataclass(frozen=True)
 class CaseHistory:
     case: Case
-    account: Account | None
+    account: DeidentifiedReport | None
     rounds: list[Round]
 
     @property
@@ -65,7 +65,7 @@ def read_history(*, actor: User, case_id: UUID) -> CaseHistory:
     audit(actor, "case.read", case)
     if case.report:
         audit(actor, "narrative.read", case.report)
-    account = account_of(case.report) if case.report else None
+    account = deidentified(case.report) if case.report else None
     return CaseHistory(case, account, list(rounds.values()))
 
 

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from coding.allocation.offers import refuse_if_ended, reviews_of
 from coding.deciding import INDEPENDENT, RECONCILIATION, STAGES
 from coding.models import Case, Message, Review, ReviewState
-from coding.portal.deidentified_reports import Account, account_of, attachments_of
+from coding.portal.deidentified_reports import DeidentifiedReport, attachments_of, deidentified
 from coding.portal.narratives import Passage, passages_of
 from coding.workflow.cases import changed_cases
 from core.audit import audit
@@ -41,7 +41,7 @@ class Remark:
 @dataclass(frozen=True)
 class CaseFile:
     review: Review
-    account: Account
+    account: DeidentifiedReport
     history: list[Opinion]
     discussion: list[Remark]
 
@@ -60,8 +60,8 @@ class CaseFile:
 @dataclass(frozen=True)
 class Change:
     case: Case
-    coded: Account | None
-    latest: Account
+    coded: DeidentifiedReport | None
+    latest: DeidentifiedReport
     version: int
 
 
@@ -76,7 +76,7 @@ def read_case_file(*, actor: User, review_id: UUID) -> CaseFile:
     report = review.case.report
     assert report, "a case with no report has no slots"
     audit(actor, "narrative.read", report, review=review.pk)
-    return CaseFile(review, account_of(report), _history(review), discussion_of(review))
+    return CaseFile(review, deidentified(report), _history(review), discussion_of(review))
 
 
 def serve_media(
@@ -103,8 +103,8 @@ def read_change(*, actor: User, case_id: UUID) -> Change:
     latest = case.interview.reports.get(is_current=True)
     for report in filter(None, [case.report, latest]):
         audit(actor, "narrative.read", report)
-    coded = account_of(case.report) if case.report else None
-    return Change(case, coded, account_of(latest), latest.version)
+    coded = deidentified(case.report) if case.report else None
+    return Change(case, coded, deidentified(latest), latest.version)
 
 
 def _history(reader: Review) -> list[Opinion]:

@@ -22,7 +22,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Account:
+class DeidentifiedReport:
     sex: str
     age: str
     language: str
@@ -40,11 +40,11 @@ class Account:
         return any(each.kind == POSITIVE and each.text != "Yes" for each in self.answers)
 
 
-def account_of(report: Report) -> Account:
+def deidentified(report: Report) -> DeidentifiedReport:
     """The caller checks that the reader may see this report, and audits the reading."""
     names, form = _names_around(report), questionnaire_of(report)
     transcript = transcript_of(report)
-    account = Account(
+    account = DeidentifiedReport(
         sex=report.sex,
         age=report.age_text,
         language=report.language,
@@ -74,7 +74,9 @@ def _attachments(report: Report, transcript: Transcript | None) -> list[Attachme
     return stored
 
 
-def _transcribed(account: Account, transcript: Transcript, names: set[str]) -> Account:
+def _transcribed(
+    account: DeidentifiedReport, transcript: Transcript, names: set[str]
+) -> DeidentifiedReport:
     findings = [
         Finding(
             POSITIVE if line.positive else NEGATIVE if line.negative else DETAIL,

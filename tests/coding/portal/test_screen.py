@@ -6,7 +6,7 @@ from io import BytesIO
 import pytest
 
 from coding.allocation.offers import hand_back, take_next_case
-from coding.portal.deidentified_reports import account_of
+from coding.portal.deidentified_reports import deidentified
 from coding.portal.narratives import passages_of
 from core.models import AuditEvent
 from tests.coding.work import physicians
@@ -47,7 +47,7 @@ def test_an_account_masks_typed_answers_and_puts_positive_ones_first():
     report = interviewed(
         deceased_name="Musa No", respondent_name="Fatmata", records_say="Fatmata brought MUSA in."
     )
-    account = account_of(report)
+    account = deidentified(report)
     texts = [finding.text for finding in account.answers]
     # Hypertension, chest pain, sweating with it, cough and breathlessness.
     assert texts[:5] == ["Yes"] * 5

@@ -7,7 +7,7 @@ from io import BytesIO
 import pytest
 
 from coding.allocation.offers import take_next_case
-from coding.portal.deidentified_reports import account_of
+from coding.portal.deidentified_reports import deidentified
 from core.sources import find_source
 from tests.factories import make_user
 from va_field.intake.store import store_records
@@ -47,7 +47,7 @@ def received(**answers):
 
 
 def rows(report):
-    return [(each.kind, each.label, each.text) for each in account_of(report).answers]
+    return [(each.kind, each.label, each.text) for each in deidentified(report).answers]
 
 
 @pytest.fixture
@@ -119,7 +119,7 @@ def test_findings_come_first_with_their_durations(real_form, django_assert_num_q
     ]
     # Names, forms, classes and attachments. The questions are not read again.
     with django_assert_num_queries(4):
-        assert account_of(report).withheld == len(["instanceID", "Id10017", "cause1", "tb"])
+        assert deidentified(report).withheld == len(["instanceID", "Id10017", "cause1", "tb"])
 
 
 def test_a_baby_who_never_breathed_is_not_folded_away():
@@ -151,7 +151,7 @@ def test_every_name_is_masked_in_text_that_is_classed_safe():
     FieldClass.objects.create(questionnaire="who-2022", name="id10436", safe=True)
     FieldClass.objects.create(questionnaire="who-2022", name="id10147", safe=False)
     masked = "[name], [name], [name], [name], [name] and [name] had fever."
-    assert account_of(report).narrative == masked
+    assert deidentified(report).narrative == masked
     assert [text for _, _, text in rows(report)] == [masked, "40", "Male"]
 
 
@@ -164,7 +164,7 @@ def test_a_mapped_report(command, write):
     upload([question(name, "integer", label) for name, label in labels.items()], "mapped")
     report = Report.objects.get()
     assert rows(report) == [("positive", "Cough?", "Yes"), ("detail", "For how long?", "99")]
-    assert account_of(report).withheld == 4
+    assert deidentified(report).withheld == 4
 
 
 def test_only_the_narrative_and_files_classed_safe_are_offered(client_of):
