@@ -9,7 +9,7 @@ from core.errors import Refusal
 from core.icd10.ranges import CodeRanges, parse_ranges
 from costing.engine.attribution import levels_of
 from costing.engine.problems import refuse
-from costing.engine.risk_sets import RISK_SETS, parse_risk_set
+from costing.engine.risk_sets import RISK_SETS
 from costing.engine.risks import DETAILED, LEVELS, Risk, RiskTable
 from costing.engine.rows import Record
 from costing.engine.strata import Reason, Stratum
@@ -18,7 +18,7 @@ from costing.inputs.declarations import Inputs, Setting
 from costing.methods.spending.tables import by_stratum, table
 
 RISK_SETTINGS = [
-    Setting("relative_risks", parse_risk_set, "A built-in set, in place of the table."),
+    Setting("relative_risks", one_of(*RISK_SETS), "A built-in set, in place of the table."),
     Setting("risk_level", one_of(*LEVELS), "For risks with two levels.", DETAILED),
 ]
 RISKS = table(

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from core.errors import Refusal
 from core.tables import NamedBytes
 from costing.analyses.downloads import Report
 from costing.engine.problems import StudyRefusal
@@ -63,3 +64,12 @@ def test_a_typed_setting_replaces_the_files_and_an_empty_one_does_not():
     files = named(settings="setting,value|ages,30-69|source,register")
     settings = read_inputs(RISKS, files, settings={"ages": "40-59", "source": " "}).settings
     assert (settings["ages"], settings["source"]) == ("40-59", "register")
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_an_unknown_risk_set_is_refused_with_the_names_of_the_sets(name):
+    method = find_method(name)
+    files = csv_files(method, method.example())
+    takes_a_set = "relative_risks" in method.example().settings
+    with pytest.raises(Refusal, match="cps2" if takes_a_set else "relative_risks"):
+        read_inputs(method, files, settings={"relative_risks": "cps3"})
