@@ -1,6 +1,7 @@
 """Imports deaths, population and life tables into a source."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from django.db import transaction
 
@@ -10,6 +11,7 @@ from core.errors import Refusal
 from core.models import Source, User
 from core.roles import Permission
 from core.sources import ensure_source
+from core.tables import RejectedRow
 from core.tables.sheets import File
 from mortality.imports.layouts.plain import (
     DeathKey,
@@ -58,7 +60,7 @@ def store_deaths(
     if reading.layout != PLAIN:
         # Most of a publisher's cells are zero, which matters only where it corrects a count.
         counts = {key: deaths for key, deaths in counts.items() if deaths or key in stored.values}
-    changes, restated = stored.restate(counts, replace=replace)
+    changes, restated = stored.restate(counts, replace=replace, faults=_faults(reading))
     notes += restated
     if changes.replaced and not replace:
         notes.append(
@@ -70,6 +72,11 @@ def store_deaths(
         audit(actor, "deaths.imported", source, file=table.name, **vars(changes))
     total = plain(sum(counts.values()))
     return Imported(table.read, total, changes, table.rejected, notes, reading.layout)
+
+
+def _faults(reading: Reading[Any, float]) -> list[RejectedRow]:
+    """A publisher's file always has rows that cannot be used, and that nobody can correct."""
+    return reading.table.rejected if reading.layout == PLAIN else []
 
 
 def _double_count_notes(
@@ -134,7 +141,7 @@ def store_population(
             counts = population_counts(table, stored.values)
         else:
             refuse_overlaps(counts, stored.values)
-    changes, restated = stored.restate(counts, replace=replace)
+    changes, restated = stored.restate(counts, replace=replace, faults=_faults(reading))
     if changes.any:
         audit(actor, "population.imported", source, file=table.name, **vars(changes))
     total, notes = plain(round(sum(counts.values()), 3)), table.notes + restated

@@ -1,10 +1,11 @@
 """What importing deaths and importing population share: scope, and restating cells."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from core.access import require, require_in
+from core.errors import Refusal
 from core.models import Area, Source, User
 from core.roles import Permission
 from core.tables import RejectedRow
@@ -73,10 +74,24 @@ class StoredCells(Generic[Key]):
         places = {key[:2] for key in counts}
         return {k: v for k, v in self.values.items() if k[:2] in places and k not in counts}
 
-    def restate(self, counts: Mapping[Key, float], *, replace: bool) -> tuple[Changes, list[str]]:
+    def restate(
+        self, counts: Mapping[Key, float], *, replace: bool, faults: Sequence[RejectedRow]
+    ) -> tuple[Changes, list[str]]:
+        """`faults` are rejected rows that may stand for stored cells, which must not then go."""
         created = [key for key in counts if key not in self.values]
         replaced = [key for key in counts if self.values.get(key, counts[key]) != counts[key]]
         removed = self.not_restated_by(counts) if replace else {}
+        if removed and faults:
+            raise Refusal(
+                "{fault} Replacing would remove stored {what} of {total}, which rejected rows may "
+                "have been meant to restate. Correct or delete those rows, of which there are "
+                "{rows:,}.",
+                code="replacement_loses_cells",
+                fault=faults[0],
+                what=self.value,
+                total=number(sum(removed.values())),
+                rows=len(faults),
+            )
         stale = [self.ids[key] for key in (*replaced, *removed)]
         for start in range(0, len(stale), BATCH):
             self.model.objects.filter(pk__in=stale[start : start + BATCH]).delete()
@@ -96,7 +111,7 @@ class StoredCells(Generic[Key]):
             )
         if removed:
             notes.append(
-                f"Cells removed because the file no longer has them: {len(removed):,}, with "
+                f"Cells removed because no accepted row has them: {len(removed):,}, with "
                 f"{self.value} of {number(sum(removed.values()))}."
             )
         return Changes(len(created), len(replaced), len(removed), len(counts) - len(fresh)), notes

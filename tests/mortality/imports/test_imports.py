@@ -80,6 +80,22 @@ def test_a_second_file_says_what_it_replaced_and_what_it_kept(load):
     assert stored_deaths() == [("A09", 9), ("C33", 2), ("I21", 4)]
 
 
+def test_a_mistyped_row_does_not_let_replace_remove_its_cell(load):
+    load("deaths", COUNTS + "2020,M,50,I21,900\n2020,M,50,C34,3\n")
+    with pytest.raises(CommandError, match=r"row 2, column deaths.*stored deaths of 900"):
+        load("deaths", COUNTS + "2020,M,50,I21,9oo\n2020,M,50,C34,4\n", "--replace")
+    assert stored_deaths() == [("C34", 3), ("I21", 900)]
+    # With no cell to lose, a rejected row is only listed.
+    whole = COUNTS + "2020,M,50,I21,901\n2020,M,50,C34,4\n2020,M,50,A09,x\n"
+    assert load("deaths", whole, "--replace")["rejected"] == 1
+    assert stored_deaths() == [("C34", 4), ("I21", 901)]
+
+    load("population", PEOPLE + "2020,M,0-4,50\n2020,M,5-9,60\n")
+    with pytest.raises(CommandError, match="stored population of 60"):
+        load("population", PEOPLE + "2020,M,0-4,51\n2020,M,5-9,6o\n", "--replace")
+    assert stored_population() == [("male", "0-4", 50), ("male", "5-9", 60)]
+
+
 def test_totals_are_not_added_to_their_parts(load):
     rows = ["2020,M,50,I20-I25,5", "2020,M,50,I21,3", "2020,M,50,I25,2", "2020,M,50,All causes,5"]
     result = load("deaths", COUNTS + "\n".join(rows))
