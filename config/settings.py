@@ -55,7 +55,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "core.web.middleware.protect_responses",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "config.server.rate_limits.RateLimitMiddleware",
+    "config.server.request_limit.RateLimitMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -20,7 +20,7 @@ from core.tables import Column, NamedBytes, read_table
 from core.tables.cells import text
 from core.web.api import BoundedJSONParser
 from va_field.intake.archives import Archive
-from va_field.intake.exports import read_page
+from va_field.intake.who_exports import read_page
 from va_field.odk.collect.filled_forms import parse_submission
 from va_field.odk.xlsforms.conversion import read_xlsform
 from va_field.odk.xlsforms.media import read_media

@@ -31,7 +31,7 @@ from core.storage.database import refresh_statistics
 from core.tables import Row, Table
 from core.tables.sheets import File
 from va_field.models import Death, Interview
-from va_field.reports.refusals import drop_refusals
+from va_field.reports.refused_interviews import drop_refusals
 
 BATCH_SIZE = 900
 

@@ -3,6 +3,7 @@
 from django.http import HttpRequest
 
 from config.manual.pages import HOME, url_of
+from core.roles import Permission
 
 # By URL name: a page under docs/, and the anchor of a heading in it.
 GUIDES = {
@@ -13,7 +14,7 @@ GUIDES = {
     "core:account": "guides/signing-in#look-after-your-account",
     "core:two_factor": "guides/signing-in#turn-on-two-factor-sign-in",
     "va_field:tablet": "guides/interviewers",
-    "va_field:reports": "guides/interviewers#read-and-correct-your-reports",
+    "va_field:reports": "guides/supervisors#reading-and-returning-a-report",
     "va_field:edit_report": "guides/interviewers#read-and-correct-your-reports",
     "va_field:new_report": "guides/interviewers#type-in-a-narrative-from-paper",
     "coding:feedback": "guides/interviewers#learn-from-the-physicians-ratings",
@@ -115,6 +116,13 @@ GUIDES = {
     "core:new_token": "reference/api",
     "core:api_docs": "reference/api",
 }
+# Pages that interviewers share with supervisors, and the guide for someone who does not supervise.
+INTERVIEWERS_GUIDES = {
+    "va_field:reports": "guides/interviewers#read-and-correct-your-reports",
+    "va_field:report": "guides/interviewers#read-and-correct-your-reports",
+    "va_field:collect": "reference/odk-collect#connecting-a-device",
+    "va_field:collect_code": "reference/odk-collect#connecting-a-device",
+}
 
 
 def guide_link(request: HttpRequest) -> dict[str, str]:
@@ -122,5 +130,13 @@ def guide_link(request: HttpRequest) -> dict[str, str]:
     route = request.resolver_match
     if route and route.namespace == "manual":
         return {}
-    name, _, anchor = GUIDES.get(route.view_name if route else "", HOME).partition("#")
+    page = route.view_name if route else ""
+    guide = GUIDES.get(page, HOME)
+    if page in INTERVIEWERS_GUIDES and not _supervises(request):
+        guide = INTERVIEWERS_GUIDES[page]
+    name, _, anchor = guide.partition("#")
     return {"guide_url": url_of(name, anchor)}
+
+
+def _supervises(request: HttpRequest) -> bool:
+    return request.user.is_authenticated and request.user.can(Permission.SUPERVISE_FIELDWORK)

@@ -23,7 +23,8 @@ FIRST_ROWS = 10
 def check_size(file: UploadedFile, megabytes: int) -> None:
     if (file.size or 0) > megabytes * MEGABYTE:
         raise Refusal(
-            "An upload may take {megabytes} MB. Split it, or have it imported with the command.",
+            "An upload may take {megabytes} MB. Split it, or have it imported on the server, with "
+            "one of the commands that `causeway --help` lists.",
             code="upload_too_large",
             field="file",
             megabytes=megabytes,

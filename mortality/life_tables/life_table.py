@@ -152,7 +152,8 @@ def _bands(table: MortalityTable, rates: Mapping[str, Row]) -> list[Band]:
     labels = list(dropwhile(lambda label: label not in rates, table.age_bands)) or table.age_bands
     if missing := [each for each in labels if not rates.get(each, {}).get("population")]:
         raise Refusal(
-            "There is no population at ages {ages}. Import it.",
+            "There is no population at ages {ages} for one or more years of these deaths. "
+            "Import it, or choose a year that has one.",
             code="no_population",
             ages=listed(missing),
         )

@@ -88,9 +88,13 @@ def as_csv(table: MortalityTable) -> Iterator[str]:
     return csv_lines(table.columns, (list(row.values()) for row in table.rows))
 
 
+def _cut(text: str, width: int = 48) -> str:
+    return text if len(text) <= width else f"{text[: width - 3]}..."
+
+
 def as_text(table: MortalityTable) -> Iterator[str]:
     grid = [headings(table), *map(shown, table.rows)]
-    texts = [[f"{cell.text} {cell.detail}".strip()[:48] for cell in line] for line in grid]
+    texts = [[_cut(f"{cell.text} {cell.detail}".strip()) for cell in line] for line in grid]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     yield caption(table)
     yield ""

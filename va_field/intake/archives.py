@@ -11,7 +11,7 @@ from core.errors import Refusal
 from core.models import User
 from core.tables.limits import MAX_UNZIPPED_BYTES, MEGABYTE
 from va_field.intake.arrivals import Arrival, Intake, media_in
-from va_field.intake.exports import Export, find_export
+from va_field.intake.who_exports import Export, find_export
 from va_field.reports.attachments import attach_file
 
 # Media hardly compress, so a real export never grows this much beyond its tables.

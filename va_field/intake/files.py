@@ -24,9 +24,9 @@ from core.tables.header import find_header
 from core.tables.sheets import sheets_of
 from va_field.intake.archives import Archive, is_archive
 from va_field.intake.arrivals import Arrival, Intake, Result, from_who, rejected
-from va_field.intake.exports import Export, find_export
 from va_field.intake.report_tables import COLUMNS, meet_stored_deaths
 from va_field.intake.store import BATCH, Store, batches
+from va_field.intake.who_exports import Export, find_export
 from va_field.intake.who_records import BLANKS, DATE_FIELDS, Identity, short_name
 
 # What a column of a WHO export may be mapped to, and the field that it then stands for.

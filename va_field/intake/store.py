@@ -17,7 +17,7 @@ from va_field.intake.directory import Directory
 from va_field.intake.who_records import flatten, with_submission_date
 from va_field.models import Death, Interview, RefusedInterview, Unmatched
 from va_field.reports.actions import store_reports
-from va_field.reports.refusals import drop_refusals, store_refusals
+from va_field.reports.refused_interviews import drop_refusals, store_refusals
 from va_field.reports.withdrawals import note_withdrawal
 
 BATCH = 1000

@@ -13,7 +13,7 @@ from core.roles import Permission
 from core.sources import find_source
 from core.storage.bulk import build, insert
 from va_field.models import Death, Interview, InterviewState
-from va_field.reports.refusals import drop_refusals
+from va_field.reports.refused_interviews import drop_refusals
 from va_field.reports.submissions import Particulars, Submission
 from va_field.reports.versions import Stored, add_versions, columns
 

@@ -16,7 +16,7 @@ from core.uploads.pages import list_page, upload_page
 from core.uploads.workflow import DATE_ORDER_CHOICES
 from core.web.pagination import page_of
 from va_field.models import RefusedInterview, ReportUpload
-from va_field.reports.refusals import SUPERVISE, refusals_of, take_back
+from va_field.reports.refused_interviews import SUPERVISE, refusals_of, take_back
 from va_field.uploads.actions import uploading
 
 SOURCE_HELP = "The set of deaths that these reports join. A new name starts one."

@@ -4,8 +4,9 @@ import pytest
 from django.urls import URLResolver, get_resolver
 
 from config.manual import pages
-from config.manual.guides import GUIDES
+from config.manual.guides import GUIDES, INTERVIEWERS_GUIDES
 from tests.browser.screenshots import FOLDER, SCENES
+from tests.factories import make_user
 from tests.processes import ROOT
 
 # Routes that answer with a file, a part of a page or a redirect, by namespace.
@@ -43,7 +44,7 @@ def test_every_page_has_a_guide_and_every_entry_a_page():
 
 
 def test_every_entry_names_a_page_and_a_heading_of_the_manual():
-    for entry in set(GUIDES.values()):
+    for entry in {*GUIDES.values(), *INTERVIEWERS_GUIDES.values()}:
         name, _, anchor = entry.partition("#")
         assert name in pages.files(), entry
         assert anchor in ["", *(heading.anchor for heading in pages.page(name).headings)], entry
@@ -56,6 +57,12 @@ def test_every_entry_names_a_page_and_a_heading_of_the_manual():
 )
 def test_the_header_links_to_the_guide(client, address, guide):
     assert re.findall(r'href="([^"]+)"[^>]*>Guide<', client.get(address).text) == [guide]
+
+
+@pytest.mark.parametrize("role", ["interviewer", "supervisor"])
+def test_a_shared_page_links_to_the_readers_own_guide(role, db, client_of):
+    page = client_of(make_user(role)).get("/reports/").text
+    assert re.findall(r'href="/manual/guides/(\w+)#[^>]*>Guide<', page) == [f"{role}s"]
 
 
 def test_the_tablet_app_is_told_where_its_guide_is(client):

@@ -13,7 +13,7 @@ from core.ages import parse_age
 from core.areas.tree import create_area
 from core.models import User
 from tests.factories import make_area, make_user
-from va_field.intake import exports, files, store
+from va_field.intake import files, store, who_exports
 from va_field.intake.files import import_file
 from va_field.intake.matches import match, unmatched
 from va_field.models import Attachment, Death, Interview, Report, Unmatched
@@ -170,9 +170,9 @@ def test_a_submission_rejected_on_its_server_is_listed_and_left_out(command, wri
     assert "Approve it there" in done["rejected_rows"][0]["reason"]
 
 
-@pytest.mark.parametrize("small_file", [0, exports.SMALL_FILE], ids=["streamed", "held"])
+@pytest.mark.parametrize("small_file", [0, who_exports.SMALL_FILE], ids=["streamed", "held"])
 def test_joined_files_notes_and_short_rows(command, write, monkeypatch, small_file):
-    monkeypatch.setattr(exports, "SMALL_FILE", small_file)
+    monkeypatch.setattr(who_exports, "SMALL_FILE", small_file)
     header = "g-Id10019,g-Id10017,g-Status,KEY\n"
     text = f"Title\n{header}male,,married,a\n\n{header}female,,,b\nmale,Cut\nExported in May\n"
     done = command("import_reports", write(text))

@@ -21,7 +21,7 @@ from va_field.odk.pulls.client import (
 from va_field.odk.pulls.servers import Server, Submission
 from va_field.reports.attachments import MAX_BYTES, attach_file
 from va_field.reports.attention import STILL_COUNTED, TAKEN_BACK, is_struck, review_struck
-from va_field.reports.refusals import take_back
+from va_field.reports.refused_interviews import take_back
 
 logger = logging.getLogger(__name__)
 State = PulledSubmission.State

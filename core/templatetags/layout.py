@@ -1,12 +1,24 @@
+"""Filters for the parts that every page shares."""
+
 from html import escape
 from typing import Any
 
 from django import template
 from django.forms.utils import flatatt
+from django.urls import resolve
 from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
 
+from core.models import User
+
 register = template.Library()
+
+
+@register.filter
+def may_open(user: User, url: str) -> bool:
+    """By the page's own rule, so that nobody is offered a tab that would refuse them."""
+    any_of = getattr(resolve(url).func, "access_rule", None)
+    return not any_of or any(map(user.can, any_of))
 
 
 @register.filter

@@ -15,7 +15,7 @@ def client(db, settings):
     settings.REQUESTS_PER_MINUTE = 3
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            "config.server.rate_limits.Allowance", lambda rate: Allowance(rate, lambda: 0)
+            "config.server.request_limit.Allowance", lambda rate: Allowance(rate, lambda: 0)
         )
         yield Client()
 
