@@ -68,6 +68,23 @@ def behind_proxies(application: WSGIApplication, proxies: Sequence[Network]) -> 
     return with_client
 
 
+def without_head_bodies(application: WSGIApplication) -> WSGIApplication:
+    """Django leaves this to the server, and Waitress to the application.
+
+    A client reads no body after HEAD, so it would take one for the start of the next reply.
+    """
+
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        body = application(environ, start_response)
+        if environ["REQUEST_METHOD"] != "HEAD":
+            return body
+        if close := getattr(body, "close", None):
+            close()
+        return [b""]
+
+    return answer
+
+
 def listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
@@ -95,8 +112,9 @@ def serve(listener: socket.socket, *, with_worker: bool, on_ready: Callable[[], 
     """Answer requests until interrupted or terminated."""
     prepare_to_run()
     connections.close_all()
+    application = without_head_bodies(get_wsgi_application())
     server = create_server(
-        behind_proxies(get_wsgi_application(), parse_proxies(settings.PROXIES)),
+        behind_proxies(application, parse_proxies(settings.PROXIES)),
         # Waitress can trust only one proxy, so the headers are left to `behind_proxies`.
         clear_untrusted_proxy_headers=False,
         sockets=[listener],

@@ -1,6 +1,7 @@
 import base64
 import json
 import logging
+import socket
 import zlib
 from datetime import date
 from io import BytesIO
@@ -218,11 +219,30 @@ def test_xml_cut_short_anywhere_is_refused(length):
         parse_submission(own()[:length])
 
 
+def reply_to_head(port, path):
+    """Every byte of it. An HTTP client would stop reading at the end of the headers."""
+    with socket.create_connection(("127.0.0.1", port), timeout=60) as server:
+        server.sendall(
+            f"HEAD {path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n".encode()
+        )
+        headers, _, body = server.makefile("rb").read().partition(b"\r\n\r\n")
+    return int(headers.split()[1]), body
+
+
 @pytest.mark.process
-def test_a_chunked_upload_reaches_the_real_server(installation):
+def test_the_real_server_takes_a_chunked_upload_and_gives_head_no_body(installation):
     url = installation.run("add_user", "ama", "--role", "interviewer")["openrosa_url"]
     with installation.serving("serve", "--no-worker"):
         collect = Collect(installation.url, url)
         assert collect.submit(who(image="a.png"), {"a.png": photo()}).status_code == 201
+        paths = {
+            "/openrosa/revoked/submission": 403,
+            f"{url.rstrip('/')}/submission": 204,
+            f"{url.rstrip('/')}/formList": 200,
+            "/nowhere/": 404,
+            "/static/core/causeway.css": 200,
+        }
+        for path, status in paths.items():
+            assert reply_to_head(installation.port, path) == (status, b""), path
     media = (installation.options["cwd"] / "home" / "media").glob("??/*/*")
     assert [file.read_bytes() for file in media] == [photo()]
