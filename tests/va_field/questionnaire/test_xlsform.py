@@ -121,6 +121,20 @@ def test_collect_stops_at_each_mistake_and_nowhere_else(filled, name):
     assert stopped == set(MISTAKES.get(name, []))
 
 
+def test_collect_lists_a_form_by_who_died_and_when_it_was_begun(filled):
+    def listed_as(name):
+        begun = filled[name].flat["start"][:16].replace("T", " ")
+        return filled[name].flat["instanceName"].replace(begun, "WHEN")
+
+    assert listed_as("adult") == f"{INTERVIEWS['adult']['deceased_name']} WHEN"
+    assert listed_as("refusal") == "WHEN"
+
+
+def test_a_sent_form_can_be_edited(form):
+    submission = fromstring(form.read_bytes()).find(".//{*}model/{*}submission")
+    assert submission.attrib == {"{http://www.opendatakit.org/xforms}client-editable": "true"}
+
+
 def test_the_form_is_in_both_languages():
     translations = fromstring(xform(1, AREAS)).findall(".//{*}translation")
     assert [each.get("lang") for each in translations] == ["English (en)", "Français (fr)"]

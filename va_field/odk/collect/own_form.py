@@ -1,4 +1,4 @@
-"""Causeway's questionnaire from Collect, where a finalised form can no longer be corrected."""
+"""Causeway's questionnaire from Collect, which cannot be asked to correct a form and send again."""
 
 from datetime import date, datetime
 from typing import Any

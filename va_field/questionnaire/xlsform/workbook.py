@@ -24,6 +24,11 @@ from va_field.questionnaire.xlsform.fields import (
 )
 
 FORM_ID = "causeway"
+# What Collect lists a draft or a sent form by. A refusal has neither name nor address.
+INSTANCE_NAME = (
+    "normalize-space(concat(coalesce(${deceased_name}, ${address}), ' ', "
+    "format-date(${start}, '%Y-%m-%d %H:%M')))"
+)
 
 Areas = Iterable[tuple[str, str]]
 
@@ -66,16 +71,16 @@ def _workbook(version: int, areas: tuple[tuple[str, str], ...]) -> bytes:
         "survey": list(_survey(definition, has_areas=bool(areas))),
         "choices": list(_choices(version, definition, areas)),
     }
+    settings = {
+        "form_title": "Causeway",
+        "form_id": FORM_ID,
+        "default_language": next(iter(languages.values())),
+        "client_editable": "yes",
+        "instance_name": INSTANCE_NAME,
+    }
     # ODK asks for a new version whenever a form changes, as it does with its areas.
-    digest = hashlib.sha256(json.dumps(sheets).encode()).hexdigest()[:8]
-    sheets["settings"] = [
-        {
-            "form_title": "Causeway",
-            "form_id": FORM_ID,
-            "version": f"{version}.{digest}",
-            "default_language": next(iter(languages.values())),
-        }
-    ]
+    digest = hashlib.sha256(json.dumps([sheets, settings]).encode()).hexdigest()[:8]
+    sheets["settings"] = [settings | {"version": f"{version}.{digest}"}]
     output = BytesIO()
     with Workbook(output, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # The same bytes every time.
