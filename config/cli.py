@@ -1,5 +1,6 @@
 """The entry point of both `causeway` and `python manage.py`, and what `--help` prints."""
 
+import io
 import os
 import sys
 import textwrap
@@ -49,7 +50,14 @@ def _entry(app: str, name: str, indent: int) -> str:
     )
 
 
+def write_any_letter() -> None:
+    """A letter that the console's encoding lacks is written as an escape, such as \\u0141."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main() -> None:
+    write_any_letter()
     arguments = sys.argv[1:]
     if arguments in (["--version"], ["version"]):
         print(VERSION)

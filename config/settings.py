@@ -99,9 +99,10 @@ DATABASES: dict[str, Any] = {
         "NAME": HOME / "causeway.sqlite3",
         "OPTIONS": {
             # FULL, because a report that was acknowledged must survive a power cut.
+            # On macOS only fullfsync empties the disk's own cache; elsewhere it does nothing.
             # secure_delete overwrites what is erased, which would otherwise stay in free pages.
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
-            "PRAGMA secure_delete=ON",
+            "PRAGMA fullfsync=ON; PRAGMA secure_delete=ON",
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
         },

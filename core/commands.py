@@ -1,5 +1,6 @@
 """The command contract: `--format json`, refusals without a traceback, a prepared database."""
 
+import io
 import json
 import sys
 from argparse import ArgumentTypeError
@@ -47,6 +48,9 @@ class Command(BaseCommand):
         return self.as_text(result)
 
     def emit(self, result: Result, output_format: str) -> None:
+        if output_format == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
+            # It is bound for a file, whose bytes must not depend on the console.
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
         self.stdout.write(self.render(result, output_format))
         self.stdout.flush()
 

@@ -4,7 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,6 +18,7 @@ from config.backups.schema import Schema, applied_migrations
 from core.audit import audit
 from core.errors import Refusal
 from core.storage.database import prepare_database
+from core.storage.media import flush_to_disk, sync_folder
 from core.version import VERSION
 
 # Whoever read a session's key in a backup could use it on the live server.
@@ -136,7 +137,7 @@ def _new_file(path: Path) -> Iterator[IO[bytes]]:
             with os.fdopen(handle, "wb") as file:
                 yield file
                 file.flush()
-                os.fsync(handle)
+                flush_to_disk(handle)
             _name(Path(draft), path)
         finally:
             Path(draft).unlink(missing_ok=True)
@@ -152,12 +153,7 @@ def _name(draft: Path, path: Path) -> None:
     except OSError:
         _refuse_if_taken(path)
         draft.rename(path)  # Memory sticks and some shares have no links.
-    with suppress(OSError):  # Nor can every system sync a folder.
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    sync_folder(path.parent)
 
 
 def _refuse_if_taken(path: Path) -> None:

@@ -22,6 +22,7 @@ from config.backups.inspection import Backup, check_backup, table_of
 from core.audit import audit
 from core.errors import Refusal, listed
 from core.storage.database import bulk_loading, refresh_statistics
+from core.storage.media import flush_to_disk
 
 # These fill without anyone entering anything: the default source does when a table is read.
 NOT_DATA = {
@@ -160,5 +161,5 @@ def _keep_secret_key(key: str) -> None:
     with os.fdopen(handle, "w") as file:
         file.write(key)
         file.flush()
-        os.fsync(handle)
+        flush_to_disk(handle)
     Path(draft).replace(settings.HOME / "secret_key")

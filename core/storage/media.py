@@ -1,6 +1,7 @@
 """Media that is whole or absent, through a crash, a power cut or a full disk."""
 
 import os
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -34,12 +35,12 @@ class DurableStorage(FileSystemStorage):
                 for chunk in content.chunks():
                     file.write(chunk.encode() if isinstance(chunk, str) else chunk)
                 file.flush()
-                os.fsync(file.fileno())
+                flush_to_disk(file.fileno())
             name = super()._save(name, _Written(None, str(draft)))  # type: ignore[misc]
         finally:
             draft.unlink(missing_ok=True)
         for folder in Path(name).parents:
-            _sync_folder(Path(self.location, folder))
+            sync_folder(Path(self.location, folder))
         return name
 
 
@@ -50,7 +51,17 @@ def _delete_abandoned(incoming: Path) -> None:
                 draft.unlink()
 
 
-def _sync_folder(folder: Path) -> None:
+def flush_to_disk(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There, fsync leaves the data in the disk's own cache. Some file systems cannot do more.
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+
+
+def sync_folder(folder: Path) -> None:
     # Windows and some network file systems cannot.
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

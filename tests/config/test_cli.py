@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.processes import ROOT
+from tests.processes import ROOT, Installation
 
 pytestmark = pytest.mark.process
 
@@ -24,3 +24,17 @@ def test_help_describes_causeways_commands_and_not_djangos(installation):
     modules = ROOT.glob("*/management/commands/[!_]*.py")
     assert set(listed) == {module.stem for module in modules}
     assert listed["serve"] == "Run the web server and a worker until interrupted"
+
+
+@pytest.mark.one_database
+def test_a_narrow_console_gets_escapes_and_a_csv_file_gets_every_letter(tmp_path):
+    (tmp_path / "deaths.csv").write_text(
+        "year,sex,age,icd10,deaths,area\n2020,male,60-64,I21,3,Hà Nội\n", "utf-8"
+    )
+    installation = Installation(tmp_path, PYTHONIOENCODING="cp1252")
+    installation.options["text"] = False
+    installation.run("import_deaths", "deaths.csv", "--source", "s")
+    table = ["mortality_table", "--source", "s", "--by", "area", "--format"]
+    # Windows-1252 has à, and lacks ộ.
+    assert b"H\xe0 N\\u1ed9i" in installation.attempt(*table, "text").stdout
+    assert "Hà Nội" in installation.attempt(*table, "csv").stdout.decode("utf-8-sig")
