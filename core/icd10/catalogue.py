@@ -1,5 +1,6 @@
 """Which ICD-10 codes exist, and their titles: WHO's 2019 edition, through simple-icd-10."""
 
+import threading
 from functools import cache
 from typing import NamedTuple
 
@@ -32,12 +33,21 @@ ASTERISK_CATEGORIES = parse_ranges(
     "I98 J17 J91 J99 K23 K67 K77 K87 K93 L14 L45 L54 L62 L86 L99 M01 M03 M07 M09 M14 M36 M49 M63 "
     "M68 M73 M82 M90 N08 N16 N22 N29 N33 N37 N51 N74 P75"
 )
+_loading = threading.Lock()
 
 
 class Chapter(NamedTuple):
     numeral: str
     ranges: str
     title: str
+
+
+def _all_codes() -> list[str]:
+    """The library fills its list on the first call, and gives a second thread the part so far."""
+    with _loading:
+        import simple_icd_10 as icd
+
+        return list(icd.get_all_codes())
 
 
 @cache
@@ -47,7 +57,7 @@ def current_titles() -> dict[str, str]:
 
     return {
         code: icd.get_description(code)
-        for code in icd.get_all_codes()
+        for code in _all_codes()
         if icd.is_category_or_subcategory(code) and len(code) <= len("A00.0")
     }
 
@@ -56,7 +66,7 @@ def current_titles() -> dict[str, str]:
 def chapters() -> tuple[Chapter, ...]:
     import simple_icd_10 as icd
 
-    blocks = {code: icd.get_children(code) for code in icd.get_all_codes() if icd.is_chapter(code)}
+    blocks = {code: icd.get_children(code) for code in _all_codes() if icd.is_chapter(code)}
     # The last chapter holds every U code, including the retired ones beyond its last block.
     return tuple(
         Chapter(

@@ -1,5 +1,6 @@
 import pytest
 
+from benchmarks.icd_search import phrases
 from core.icd10.catalogue import current_titles
 from core.icd10.checks import never_underlying
 from core.icd10.search import everyday_terms, look_up
@@ -20,6 +21,9 @@ def codes(query):
         *[("diarrhea", "A09"), ("diarrho", "A09"), ("postpartum hemorrhage", "O72")],
         *[("esophagus cancer", "C15"), ("leukemia", "C95"), ("brain tumor", "C71")],
         *[("guillain barre", "G61.0"), ("crohns", "K50"), ("A90", "A97")],
+        *[("hit by a car", "V09"), ("fell from a tree", "W14"), ("a tree fell on him", "W20")],
+        *[("bleeding after birth", "O72"), ("she bled before giving birth", "O46")],
+        *[("a snake bit him in the field", "X20"), ("hepatitis A", "B15"), ("heart a", "I21")],
     ],
 )
 def test_first_match(query, first):
@@ -44,3 +48,12 @@ def test_establishable_causes_come_first_and_refused_codes_last():
     refused = [bool(never_underlying(code)) for code in codes("snake")]
     assert refused == sorted(refused)
     assert set(refused) == {False, True}
+
+
+def test_everyday_phrases_find_a_fitting_code():
+    assert [phrase for phrase, found in phrases("tuning").items() if not found] == []
+
+
+def test_idle_words_suggest_no_cause():
+    assert codes("no such thing qwertyuiop") == []
+    assert "X09" not in codes("he mended the wire fence")  # a slip away from "fire"
