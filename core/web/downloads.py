@@ -29,9 +29,8 @@ def csv_download(
 def media_response(request: HttpRequest, file: FieldFile, content_type: str) -> HttpResponseBase:
     """A stored file, or the part that a Range header asks for: without that, audio cannot seek."""
     size = file.size
-    wanted = re.fullmatch(r"bytes=(\d{1,12})-(\d{0,12})", request.headers.get("Range", ""))
-    first, last = (int(wanted[1]), int(wanted[2] or size)) if wanted else (0, size)
-    last = min(last, size - 1)
+    wanted = _range_wanted(request.headers.get("Range", ""), size)
+    first, last = wanted or (0, size - 1)
     if wanted and first > last:
         return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
 
@@ -47,3 +46,12 @@ def media_response(request: HttpRequest, file: FieldFile, content_type: str) -> 
     return StreamingHttpResponse(
         chunks(), status=206 if wanted else 200, content_type=content_type, headers=headers
     )
+
+
+def _range_wanted(header: str, size: int) -> tuple[int, int] | None:
+    """The first and last byte. A header that is not one range gets the whole file."""
+    if span := re.fullmatch(r"bytes=(\d{1,12})-(\d{0,12})", header):
+        return int(span[1]), min(int(span[2] or size), size - 1)
+    if tail := re.fullmatch(r"bytes=-(\d{1,12})", header):
+        return max(size - int(tail[1]), 0), size - 1
+    return None

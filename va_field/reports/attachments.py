@@ -9,13 +9,15 @@ from typing import IO, Any
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 
 from core.audit import audit
 from core.errors import Refusal, quoted
 from core.models import User
 from core.web.downloads import media_response
 from va_field.models import Attachment, Death, Interview
+from va_field.reports.recordings import convert_again, convert_first, convert_soon
 
 MAX_BYTES = 50 * 1024 * 1024
 MAX_ATTACHMENTS = 30
@@ -118,14 +120,46 @@ def store_bytes(*, actor: User | None, attachment: Attachment, stream: IO[bytes]
     with transaction.atomic():
         if Attachment.objects.filter(pk=attachment.pk, file="").update(file=name):
             audit(actor, "attachment.stored", attachment)
+            if attachment.kind == Attachment.Kind.AUDIO:
+                convert_soon(attachment)
 
 
 def serve_attachment(
     request: HttpRequest, *, actor: User, interview: Interview, sha256: str
 ) -> HttpResponseBase:
-    """The caller has checked that the actor may read this interview."""
+    """The file as it was sent, or what `?as=` asks of a recording: its `mp3` or its `player`.
+
+    The caller has checked that the actor may read this interview.
+    """
     attachment = interview.attachments.exclude(file="").filter(sha256=sha256).first()
     if attachment is None:
         raise Http404
+    wanted = request.GET.get("as")
+    if wanted == "player" and attachment.kind == Attachment.Kind.AUDIO:
+        return _player(request, attachment)
+    if wanted == "mp3":
+        response = _copy(request, attachment)
+    else:
+        response = media_response(request, attachment.file, attachment.content_type)
     audit(actor, "attachment.read", attachment)
-    return media_response(request, attachment.file, attachment.content_type)
+    return response
+
+
+def _player(request: HttpRequest, recording: Attachment) -> HttpResponse:
+    """What a page that waits for the copy asks for. It holds no sound, so it is not audited."""
+    if recording.playback == request.GET.get("shown"):
+        convert_first(recording)
+        return HttpResponse(status=204)
+    context = {"recording": recording, "url": request.path}
+    return render(request, "va_field/reports/recording.html", context)
+
+
+def _copy(request: HttpRequest, recording: Attachment) -> HttpResponseBase:
+    if not recording.copy:
+        convert_first(recording)
+        raise Http404
+    try:
+        return media_response(request, recording.copy, "audio/mpeg")
+    except FileNotFoundError:
+        convert_again(recording)
+        raise Http404 from None
