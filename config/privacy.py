@@ -28,7 +28,9 @@ _ATTEMPT = "username ip_address user_agent"
 
 FIELDS = {
     "va_field.Attachment": Classes(
-        account="file name sha256", working="id interview kind content_type size"
+        account="file copy name sha256",
+        working="id interview kind content_type size playback seconds convert_at attempts "
+        "unplayable_until",
     ),
     "va_field.Connection": Classes(
         secret="sealed_credentials",

@@ -239,6 +239,7 @@ CELERY_BEAT_SCHEDULE = {
     "expire overdue reviews": _every(300, "coding.tasks.expire_overdue"),
     "send daily emails": _every(900, "coding.tasks.send_daily_emails"),
     "pull from ODK Central and Kobo": _every(60, "va_field.tasks.pull_due_connections"),
+    "convert recordings": _every(15, "va_field.tasks.convert_recordings"),
     "find duplicates": _every(120, "va_field.tasks.find_duplicates"),
     "delete expired exports": _every(3600, "mortality.tasks.delete_expired_exports"),
     "delete abandoned uploads": _every(3600, "va_field.tasks.delete_abandoned_uploads"),

@@ -10,6 +10,7 @@ from va_field.erasure.retention import erase_expired
 from va_field.odk.pulls.pull import due_connections, pull
 from va_field.reinterviews.allocation import allocate_reinterviews
 from va_field.reinterviews.draws import draw_is_due, draw_reinterviews
+from va_field.reports.recordings import convert_due
 from va_field.supervision.copies import check_narratives
 from va_field.supervision.duplicate_scan import scan
 from va_field.uploads.actions import uploading  # noqa: F401  (registers the task)
@@ -20,6 +21,11 @@ def arrange_reinterviews() -> None:
     if draw_is_due():
         draw_reinterviews()
     allocate_reinterviews()
+
+
+@shared_task(name="va_field.tasks.convert_recordings")
+def convert_recordings() -> None:
+    convert_due(seconds=25)
 
 
 @shared_task(name="va_field.tasks.erase_what_is_due")

@@ -18,7 +18,7 @@ from coding.allocation.physicians import update_physician
 from coding.coordination import serializers as s
 from coding.coordination.agreement import agreement_in
 from coding.coordination.backlog import backlog_in
-from coding.coordination.history import find_cases, read_attachment, read_history
+from coding.coordination.history import find_cases, read_history, serve_media
 from coding.coordination.roster import (
     completed_work,
     held_work,
@@ -38,7 +38,6 @@ from core.models import DEFAULT_SOURCE, Source, User
 from core.roles import Permission
 from core.sources import find_source
 from core.web.api import actor_of, can, validated
-from core.web.downloads import media_response
 
 COORDINATORS = [can(Permission.COORDINATE_CODING)]
 
@@ -106,9 +105,8 @@ class OneCase(CoordinatorView):
 class Media(CoordinatorView):
     @extend_schema(responses={(200, "application/octet-stream"): bytes})
     def get(self, request: Request, case_id: UUID, sha256: str) -> HttpResponseBase:
-        """A recording or document of the case."""
-        attachment = read_attachment(actor=self.actor, case_id=case_id, sha256=sha256)
-        return media_response(request, attachment.file, attachment.content_type)
+        """A recording or document of the case. `?as=mp3` gives a recording's playable copy."""
+        return serve_media(request, actor=self.actor, case_id=case_id, sha256=sha256)
 
 
 class Reopen(CoordinatorView):

@@ -44,6 +44,7 @@ class WorkForm(AnySourceForm):
 class CaseSearchForm(AnySourceForm):
     reference = forms.CharField(required=False, max_length=50)
     stage = forms.ChoiceField(required=False, choices=[("", "All"), *STAGE_CHOICES])
+    unheard = forms.BooleanField(label="Coded while a recording would not play", required=False)
     field_order = ["reference", "stage"]
 
 

@@ -4,18 +4,20 @@ import re
 from dataclasses import dataclass, field
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from coding.coordination.scope import readable_cases
 from coding.deciding import STAGES
-from coding.models import Case, Decision, Message, Reopening, Review
+from coding.models import Case, Decision, Message, Reopening, Review, ReviewState
 from coding.portal.deidentified_reports import DeidentifiedReport, deidentified
 from core.audit import audit
 from core.errors import Refusal, quoted
 from core.icd10.catalogue import title_of
 from core.models import Source, User
-from va_field.models import Attachment
+from va_field.reports.attachments import serve_attachment
+from va_field.reports.recordings import unplayable_at
 
 
 @dataclass
@@ -39,12 +41,19 @@ class CaseHistory:
 
 
 def find_cases(
-    *, actor: User, source: Source | None = None, reference: str = "", stage: str = ""
+    *,
+    actor: User,
+    source: Source | None = None,
+    reference: str = "",
+    stage: str = "",
+    unheard: bool = False,
 ) -> QuerySet[Case]:
     """Newest first. `reference` may be only the start of one."""
     cases = readable_cases(actor, source).filter(_referred_to(reference))
     if stage:
         cases = cases.filter(stage=stage)
+    if unheard:
+        cases = cases.filter(_coded_unheard())
     return cases.select_related("interview__death__source").order_by("-pk")
 
 
@@ -69,12 +78,18 @@ def read_history(*, actor: User, case_id: UUID) -> CaseHistory:
     return CaseHistory(case, account, list(rounds.values()))
 
 
-def read_attachment(*, actor: User, case_id: UUID, sha256: str) -> Attachment:
+def serve_media(
+    request: HttpRequest, *, actor: User, case_id: UUID, sha256: str
+) -> HttpResponseBase:
     case = get_object_or_404(readable_cases(actor), uuid=case_id)
-    received = Attachment.objects.filter(interview=case.interview_id).exclude(file="")
-    attachment = get_object_or_404(received, sha256=sha256)
-    audit(actor, "attachment.read", attachment)
-    return attachment
+    return serve_attachment(request, actor=actor, interview=case.interview, sha256=sha256)
+
+
+def _coded_unheard() -> Exists:
+    """A review of the current round was submitted while a recording could not be played."""
+    unheard = unplayable_at(OuterRef("closed_at")).filter(interview=OuterRef("case__interview"))
+    reviews = Review.objects.filter(case=OuterRef("pk"), round=OuterRef("round"))
+    return Exists(reviews.filter(Exists(unheard), state=ReviewState.SUBMITTED))
 
 
 def _referred_to(reference: str) -> Q:

@@ -21,6 +21,7 @@ class WorkQuerySerializer(SourceQuerySerializer):
 class CaseQuerySerializer(SourceQuerySerializer):
     reference = s.CharField(required=False, max_length=50, help_text="A reference or its start.")
     stage = s.ChoiceField(STAGES, required=False)
+    unheard = s.BooleanField(required=False, help_text="Coded while a recording would not play.")
 
 
 class QueueSerializer(s.Serializer[Any]):

@@ -15,7 +15,7 @@ from coding.allocation.physicians import profile_of, update_physician
 from coding.coordination import forms
 from coding.coordination.agreement import agreement_in
 from coding.coordination.backlog import backlog_in
-from coding.coordination.history import find_cases, read_attachment, read_history
+from coding.coordination.history import find_cases, read_history, serve_media
 from coding.coordination.kappa import FEW_PAIRS
 from coding.coordination.roster import (
     COLUMNS,
@@ -33,7 +33,7 @@ from coding.workflow.uncodable import set_language
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.roles import Permission
-from core.web.downloads import csv_download, media_response
+from core.web.downloads import csv_download
 from core.web.figures import current_figures, recent_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
@@ -119,8 +119,7 @@ def language(request: SignedInRequest, case_id: UUID) -> HttpResponse:
 @coordinators
 @require_safe
 def media(request: SignedInRequest, case_id: UUID, sha256: str) -> HttpResponseBase:
-    attachment = read_attachment(actor=request.user, case_id=case_id, sha256=sha256)
-    return media_response(request, attachment.file, attachment.content_type)
+    return serve_media(request, actor=request.user, case_id=case_id, sha256=sha256)
 
 
 @coordinators

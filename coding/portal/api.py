@@ -112,7 +112,10 @@ class Media(ServesFile, APIView):
 
     @extend_schema(responses={(200, "*/*"): bytes, 409: CONFLICT})
     def get(self, request: Request, review_id: UUID, sha256: str) -> HttpResponseBase:
-        """A recording or document of your review's report. Reading is audited."""
+        """A recording or document of your review's report. Reading is audited.
+
+        `?as=mp3` gives a recording's playable copy.
+        """
         return serve_media(request, actor=actor_of(request), review_id=review_id, sha256=sha256)
 
 

@@ -52,6 +52,13 @@ class CaseMediaSerializer(serializers.Serializer[Any]):
     sha256 = serializers.CharField()
     content_type = serializers.CharField()
     arrived = serializers.SerializerMethodField()
+    playback = serializers.SerializerMethodField(
+        help_text="Of a recording's MP3 copy: waiting, delayed, ready, partial or unplayable."
+    )
+    seconds = serializers.IntegerField(allow_null=True, help_text="The copy's length.")
+
+    def get_playback(self, attachment: Attachment) -> str | None:
+        return attachment.playback if attachment.kind == Attachment.Kind.AUDIO else None
 
     def get_arrived(self, attachment: Attachment) -> bool:
         return bool(attachment.file)

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 from uuid import uuid4
 
 from django.conf import settings
+from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test import Client
@@ -91,6 +92,9 @@ def marked_family():
     sync(interviewer, interview.uuid, narrative=f"first{MARK}")
     return_report(actor=supervisor, interview=interview, comment=MARK)
     sync(interviewer, interview.uuid)
+    # A real MP3 could not hold the mark.
+    recording = interview.attachments.get()
+    recording.copy.save(f"{recording.file.name}.mp3", ContentFile(AUDIO))
     strike_out(actor=supervisor, death=interview.death, reason=MARK)
     restore(actor=supervisor, death=interview.death)
 
