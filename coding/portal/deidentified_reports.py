@@ -31,6 +31,8 @@ class DeidentifiedReport:
     answers: list[Finding] = field(default_factory=list)
     attachments: list[Attachment] = field(default_factory=list)
     withheld: int = 0
+    narrative_withheld: bool = False
+    recording_withheld: bool = False
     labelled: bool = True
     erased: bool = False
 
@@ -90,6 +92,8 @@ def _transcribed(
     return replace(
         account,
         narrative=account.narrative if transcript.narrative_shown else "",
+        narrative_withheld=bool(account.narrative) and not transcript.narrative_shown,
+        recording_withheld=transcript.recording_withheld,
         answers=sorted(findings, key=lambda finding: KINDS.index(finding.kind)),
         withheld=len(transcript.lines) - len(findings),
         labelled=transcript.labelled,

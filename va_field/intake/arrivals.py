@@ -11,7 +11,10 @@ import orjson
 from core.errors import Refusal, listed, quoted
 from core.tables import RejectedRow
 from core.tables.cells import MAX_ID_LENGTH
+from va_field.intake.who_editions import WHO_2016, tells_of_illness
 from va_field.intake.who_facts import AREA_FIELDS, derive, years_of_asking
+from va_field.intake.who_forms import Origin
+from va_field.intake.who_languages import is_placeholder
 from va_field.intake.who_records import Identity, is_who, take_identity
 from va_field.models import Interview, Report
 from va_field.reports.submissions import EARLIEST_DEATH, MAX_LENGTHS, Submission, latest_today
@@ -22,6 +25,10 @@ _UNUSABLE = {
     "undated. Write the dates like 2020-03-25 and import the file again.",
     "sex": "Sexes that are unreadable: {}. These deaths are counted as of unknown sex. Write male "
     "or female and import the file again.",
+    "edition": "Reports that could be of the 2016 or the 2022 form: {}. Physicians see only what "
+    "both forms show. Export each form by itself, with all its columns, and import it again.",
+    "language": "Interview languages that have no name: {}. These cases wait, and are listed for "
+    "the coordinator. Upload your form, with its languages named, under Import, Forms.",
 }
 MEDIA_SUFFIXES = (
     *(".jpg", ".jpeg", ".png", ".webp"),
@@ -39,7 +46,7 @@ class Result:
     outcome: str = "rejected"
     reason: str = ""
     column: str = ""
-    # The date or sex as written, where it was given but cannot be used.
+    # Each fact that cannot be used, with its text as written.
     unusable: dict[str, str] = field(default_factory=dict)
     interview: Interview | None = None
     report: Report | None = None
@@ -58,6 +65,8 @@ class Intake:
     unchanged: int = 0
     no_consent: int = 0
     attachments: int = 0
+    # Repeats that lack answers which the stored report has.
+    incomplete: int = 0
     in_other_sources: Counter[str] = field(default_factory=Counter)
     unusable: Counter[str] = field(default_factory=Counter)
     examples: dict[str, str] = field(default_factory=dict)
@@ -90,6 +99,11 @@ class Intake:
         ]
         for fact, count in self.unusable.items():
             notes.append(_UNUSABLE[fact].format(f"{count:,}, such as {self.examples[fact]}"))
+        if self.incomplete:
+            notes.append(
+                f"Rows that lack answers which are stored already: {self.incomplete:,}. The stored "
+                "reports are kept whole. To remove an answer, edit the submission on its server."
+            )
         return notes + [
             f"The source {quoted(source)} holds {count:,} of these submissions already. Each "
             "source has its own cases, so physicians would code them twice. If that is not what "
@@ -98,14 +112,24 @@ class Intake:
         ]
 
 
+@dataclass(frozen=True, kw_only=True)
 class Imported(Submission):
+    edition_guessed: bool = False
+
+    def account(self) -> dict[str, Any]:
+        return super().account() | {"edition_guessed": self.edition_guessed}
+
     def digest(self) -> str:
         """Of what was sent, so that neither matching its area nor saving 22 as 22.0 is an edit."""
         sent: list[Any] = [self.answers]
         if not self.questionnaire.startswith("who-"):
             sent += [self.narrative.splitlines(), self.language, self.facts() | {"area_id": 0}]
-        text = orjson.dumps(sent, option=orjson.OPT_SORT_KEYS)
-        return hashlib.sha256(text.replace(b'.0"', b'"').replace(b"\\r", b"")).hexdigest()
+        return digest_of(sent)
+
+
+def digest_of(sent: list[Any]) -> str:
+    text = orjson.dumps(sent, option=orjson.OPT_SORT_KEYS)
+    return hashlib.sha256(text.replace(b'.0"', b'"').replace(b"\\r", b"")).hexdigest()
 
 
 @dataclass(slots=True)
@@ -123,16 +147,24 @@ class Arrival:
     places_are_private: bool = False
     # Other ids under which its versions were stored, before anything showed that they were one.
     former_ids: Sequence[str] = ()
+    origin: Origin | None = None
 
 
 def rejected(row: int, reason: str, column: str = "") -> Arrival:
     return Arrival(Result(row, reason=reason, column=column), Identity("", [], []))
 
 
-def from_who(row: int, answers: dict[str, str], orders: Mapping[str, str | None]) -> Arrival:
-    facts = derive(answers, orders)
+def from_who(
+    row: int,
+    answers: dict[str, str],
+    orders: Mapping[str, str | None],
+    origin: Origin | None = None,
+) -> Arrival:
+    facts, origin = derive(answers, orders), origin or Origin()
     # Before the server's fields are taken out, since one of them may be the only date.
     years = [] if facts.consented else years_of_asking(answers)
+    edition = origin.edition_of(answers)
+    language = origin.language_of(answers, edition)
     identity = take_identity(answers)
     if not identity.keys:
         return rejected(row, "It has no instanceID or KEY. Export it with them.", "instanceID")
@@ -154,7 +186,9 @@ def from_who(row: int, answers: dict[str, str], orders: Mapping[str, str | None]
             places_are_private=not any(answers.get(name) in facts.places for name in AREA_FIELDS),
         )
     fields = {
-        "questionnaire": facts.questionnaire,
+        "questionnaire": edition or WHO_2016,
+        "edition_guessed": not edition,
+        "language": language,
         "answers": answers,
         "sex": facts.sex,
         "age": facts.age,
@@ -170,12 +204,21 @@ def from_who(row: int, answers: dict[str, str], orders: Mapping[str, str | None]
         "education": facts.education,
         "interviewed_on": facts.interviewed_on,
     }
-    result = Result(row, identity.version)
-    if facts.date_as_written and not year:
-        result.unusable["date"] = facts.date_as_written
-    if facts.unreadable_sex:
-        result.unusable["sex"] = facts.unreadable_sex
-    return Arrival(result, identity, fields, facts.places, facts.interviewer, facts.interviewer_id)
+    unusable = {
+        "date": "" if year else facts.date_as_written,
+        "sex": facts.unreadable_sex,
+        "edition": identity.keys[0] if not edition and tells_of_illness(answers) else "",
+        "language": language if is_placeholder(language) else "",
+    }
+    return Arrival(
+        Result(row, identity.version, unusable={k: text for k, text in unusable.items() if text}),
+        identity,
+        fields,
+        facts.places,
+        facts.interviewer,
+        facts.interviewer_id,
+        origin=origin,
+    )
 
 
 def media_in(answers: Mapping[str, str]) -> list[str]:

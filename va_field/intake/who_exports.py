@@ -18,10 +18,12 @@ from core.tables import limits
 from core.tables.delimited import DELIMITERS, decode
 from core.tables.grid import BrokenRow, check_size
 from core.tables.sheets import sheets_of
+from va_field.intake.who_editions import edition_of
 from va_field.intake.who_records import (
     BLANKS,
     NO_CONSENT,
     answer_names,
+    field_names,
     flatten,
     is_who,
     with_submission_date,
@@ -41,6 +43,8 @@ class Export:
 
     records: Callable[[Sequence[str]], Records]
     names: frozenset[str]
+    # Empty if the headings do not tell, as where the exports of two forms are joined.
+    edition: str
     notes: Sequence[str] = ()
 
 
@@ -66,7 +70,8 @@ def find_export(file: Path) -> Export | None:
             names = answer_names(cells) if "id10" in "".join(cells).lower() else []
             if is_who(names):
                 check_size(file.name, columns=len(names))
-                return Export(partial(_records, rows, number, names), frozenset(names))
+                records = partial(_records, rows, number, names)
+                return Export(records, frozenset(names), edition_of(names))
     return None
 
 
@@ -88,6 +93,7 @@ def read_page(file: Path) -> Export:
         page = page if isinstance(page, dict) else {"value": page}
         records: Any = page.get("value", page.get("results", [page]))
         flat = [_answers(record) for record in records]
+        edition = edition_of(set().union(*map(field_names, records)))
     except (ValueError, TypeError, AttributeError, RecursionError):
         raise Refusal(
             "{file} is not a JSON list of submissions. Export it again.",
@@ -98,6 +104,7 @@ def read_page(file: Path) -> Export:
     return Export(
         lambda only: enumerate(map(dict, flat), 1),
         frozenset().union(*flat),
+        edition,
         [f"{file.name} is one page of several. Import the others too."] if more else [],
     )
 

@@ -36,8 +36,6 @@ AREA_FIELDS = (
 )
 _ASKED_ON = ("Id10012", "today", "start", "end", "SubmissionDate", "_submission_time")
 _OTHER_NAMES = ("Id10007", "Id10010", "Id10061", "Id10062", "Id10070", "Id10073")
-_ONLY_2022 = frozenset({"Id10007b", "Id10413_a", "Id10413_b", "Id10476_audio", "Id10366_check"})
-_ONLY_2016 = frozenset({"Id10069", "Id10412", "Id10415", "Id10432", "Id10450", "Id10488"})
 _NOT_SAID = {"", "-", "dk", "ref", "n/a", "unknown", "invalid date"}
 _EDUCATION = {
     "no_formal_education": "none",
@@ -51,7 +49,6 @@ _EDUCATION = {
 class WhoFacts:
     """`places` run from small to large."""
 
-    questionnaire: str
     consented: bool
     sex: str
     unreadable_sex: str
@@ -92,7 +89,6 @@ def derive(answers: Answers, orders: Mapping[str, str | None] | None = None) -> 
     sex = _sex(answers)
     smoking, smokeless = _tobacco(answers)
     return WhoFacts(
-        questionnaire=edition(answers),
         consented=choice(answers, "Id10013") not in NO_CONSENT,
         sex=sex or UNKNOWN_SEX,
         unreadable_sex="" if sex else "".join(said("Id10019")),
@@ -205,10 +201,3 @@ def _year(answers: Answers) -> int | None:
             for reading in date_readings(text).values():
                 return reading.year
     return None
-
-
-def edition(answers: Answers) -> str:
-    if not _ONLY_2016.isdisjoint(answers):
-        return "who-2016"
-    newer = not _ONLY_2022.isdisjoint(answers) or choice(answers, "Id10414") in HABITS
-    return "who-2022" if newer else "who-2016"

@@ -94,6 +94,11 @@ def flatten(record: Mapping[str, Any]) -> dict[str, str]:
     return flat
 
 
+def field_names(record: Mapping[str, Any]) -> set[str]:
+    """The names of all its fields, filled or not."""
+    return {short_name(key) for _, key, _ in _leaves(record, "")}
+
+
 def with_submission_date(record: Mapping[str, Any]) -> Mapping[str, Any]:
     """Central's JSON, with the day of arrival under the name that its CSV export gives it."""
     system = record.get("__system")

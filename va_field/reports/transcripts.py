@@ -39,6 +39,18 @@ _WHO_LISTS = {f"id10{number}" for number in _LISTS.split()}
 _SIGNS_OF_HEALTH = {f"id10{number}" for number in (104, 105, 109, 110, 111, 271, 272, 408)}
 # Earlier numbers are about the respondent and the deceased's background.
 _FIRST_CLINICAL = "10077"
+_EDITIONS = ("who-2016", "who-2022")
+_GUESSED = Section(
+    "Form",
+    [
+        Answer(
+            "edition",
+            "Edition of the WHO form",
+            "Not known. Physicians see only what both editions show.",
+            positive=False,
+        )
+    ],
+)
 
 
 @dataclass(frozen=True)
@@ -63,10 +75,12 @@ class Transcript:
     files: set[str]
     labelled: bool
     narrative_shown: bool
+    recording_withheld: bool = False
+    edition_guessed: bool = False
 
     def sections(self) -> list[Section]:
         """Every line, for those who may read identifying answers."""
-        return [
+        return [_GUESSED] * self.edition_guessed + [
             Section(label, [Answer(x.name, x.label, x.text, x.positive) for x in lines])
             for label, lines in groupby(self.lines, lambda line: line.section)
         ]
@@ -79,10 +93,30 @@ def is_transcribed(questionnaire: str) -> bool:
 def transcript_of(report: Report) -> Transcript | None:
     if not is_transcribed(report.questionnaire):
         return None
-    forms = Form.objects.filter(questionnaire=report.questionnaire).order_by("-pk")
+    if report.edition_guessed:
+        return _shown_by_both(*(_as_of(edition, report.answers) for edition in _EDITIONS))
+    return _as_of(report.questionnaire, report.answers)
+
+
+def _as_of(questionnaire: str, answers: Mapping[str, str]) -> Transcript:
+    forms = Form.objects.filter(questionnaire=questionnaire).order_by("-pk")
     questions = _questions(tuple(forms.values_list("pk", "uploaded_at")))
-    classes = FieldClass.objects.filter(questionnaire=report.questionnaire)
-    return transcribe(report.answers, questions, dict(classes.values_list("name", "safe")))
+    classes = FieldClass.objects.filter(questionnaire=questionnaire)
+    return transcribe(answers, questions, dict(classes.values_list("name", "safe")))
+
+
+def _shown_by_both(one: Transcript, other: Transcript) -> Transcript:
+    """In the wording of whichever edition has a form."""
+    withheld = {line.name for line in (*one.lines, *other.lines) if not line.shown}
+    worded = one if one.labelled or not other.labelled else other
+    return Transcript(
+        lines=[replace(line, shown=line.name not in withheld) for line in worded.lines],
+        files=one.files & other.files,
+        labelled=worded.labelled,
+        narrative_shown=one.narrative_shown and other.narrative_shown,
+        recording_withheld=one.recording_withheld or other.recording_withheld,
+        edition_guessed=True,
+    )
 
 
 def transcribe(
@@ -119,7 +153,15 @@ def transcribe(
         ):
             lines.append(replace(line, shown=shown))
     lines = list(_with_details(_tidied(lines, answers, questions)))
-    return Transcript(lines, files, bool(questions), classes.get(readable_fields.NARRATIVE, True))
+    return Transcript(
+        lines,
+        files,
+        labelled=bool(questions),
+        narrative_shown=classes.get(readable_fields.NARRATIVE, True),
+        recording_withheld=any(
+            readable_fields.leaf(line.name) == readable_fields.RECORDING for line in lines
+        ),
+    )
 
 
 def names_in(answers: Mapping[str, str]) -> set[str]:

@@ -155,6 +155,35 @@ def test_every_name_is_masked_in_text_that_is_classed_safe():
     assert [text for _, _, text in rows(report)] == [masked, "40", "Male"]
 
 
+def test_a_withheld_narrative_is_said_to_be_withheld(screens):
+    received(Id10476="He coughed.", Id10476_audio="a.amr")
+    for name in ("id10476", "id10476_audio"):
+        FieldClass.objects.create(questionnaire="who-2022", name=name, safe=False)
+    page, api = screens()
+    assert "withholds it from physicians" in page
+    assert "withholds the recording" in page
+    assert '"narrative_withheld":true,"recording_withheld":true' in api
+    assert not re.search("no written narrative|coughed", page + api)
+
+
+def test_an_absent_narrative_is_not_said_to_be_withheld():
+    FieldClass.objects.create(questionnaire="who-2022", name="id10476", safe=False)
+    account = deidentified(received())
+    assert (account.narrative_withheld, account.recording_withheld) == (False, False)
+
+
+@pytest.mark.parametrize("edition", ["who-2016", "who-2022"])
+def test_a_report_of_either_edition_shows_only_what_both_show(edition, client_of):
+    upload([question("id10148", "integer", "Days of fever?")])
+    report = received(Id10007b="", Id10148="3", Id10147="yes", Id10436="Typed.", Id10476="Told.")
+    for name, safe in {"id10147": False, "id10476": False, "id10436": True}.items():
+        FieldClass.objects.create(questionnaire=edition, name=name, safe=safe)
+    assert rows(report) == [("positive", "Days of fever?", "3"), ("detail", "Id10019", "Male")]
+    assert deidentified(report).narrative_withheld
+    page = client_of(make_user("supervisor")).get(f"/reports/{report.interview.uuid}/")
+    assert "Physicians see only what both editions show" in page.text
+
+
 def test_a_mapped_report(command, write):
     file = (
         "no,sex,age,died,cough,days,q7,q8,informant,InterVA\n1,f,50,2024-01-02,yes,99,4,5,Esi,12\n"

@@ -2,18 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from io import BytesIO
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml.ElementTree import iterparse
 
 from core.errors import Refusal
+from va_field.intake.submission_xml import name_of, read_tree
 
-# A WHO interview is about 20 kB: 600 elements, 7 deep.
-MAX_BYTES = 2 * 1024 * 1024
-MAX_ELEMENTS = 20_000
-MAX_DEPTH = 32
-MAX_NAME_LENGTH = 200
 MAX_ID_LENGTH = 100
 
 
@@ -25,15 +17,17 @@ class Filled:
     deprecated_id: str
     # Without their groups. A name that is answered again is numbered: `name`, `name_2`.
     answers: dict[str, str]
+    # Those left empty too.
+    names: frozenset[str] = frozenset()
 
 
 def parse_submission(xml: bytes) -> Filled:
-    root = _tree(xml)
+    root = read_tree(xml)
     answers: dict[str, str] = {}
     seen: Counter[str] = Counter()
     for element in root.iterfind(".//*"):
         if len(element) == 0 and (text := (element.text or "").strip()):
-            name = element.tag.rpartition("}")[2]
+            name = name_of(element)
             seen[name] += 1
             answers[name if seen[name] == 1 else f"{name}_{seen[name]}"] = text
     instance_id, deprecated_id = (
@@ -54,36 +48,5 @@ def parse_submission(xml: bytes) -> Filled:
             limit=MAX_ID_LENGTH,
         )
     deprecated_id = "" if deprecated_id == instance_id else deprecated_id
-    return Filled(form_id, version, instance_id, deprecated_id, answers)
-
-
-def _tree(xml: bytes) -> Element:
-    if len(xml) > MAX_BYTES:
-        raise Refusal(
-            "The XML may take {megabytes} MB. Send media as attachments.",
-            code="xml_too_large",
-            megabytes=MAX_BYTES >> 20,
-        )
-    depth = count = 0
-    try:
-        for event, element in iterparse(BytesIO(xml), ("start", "end"), forbid_dtd=True):
-            depth += 1 if event == "start" else -1
-            count += event == "start"
-            if depth > MAX_DEPTH or count > MAX_ELEMENTS or len(element.tag) > MAX_NAME_LENGTH:
-                break
-        else:
-            return element
-    # A declared encoding that is unknown is a LookupError; a DTD is a ValueError.
-    except (ParseError, ValueError, LookupError) as error:
-        raise Refusal(
-            "The submission is not well-formed XML, or has a DOCTYPE. Send it from ODK Collect.",
-            code="malformed_xml",
-        ) from error
-    raise Refusal(
-        "The XML may hold {elements:,} elements, {depth} deep, with names of {length} characters. "
-        "Use a form from this server.",
-        code="xml_too_complex",
-        elements=MAX_ELEMENTS,
-        depth=MAX_DEPTH,
-        length=MAX_NAME_LENGTH,
-    )
+    names = frozenset(map(name_of, root.iter()))
+    return Filled(form_id, version, instance_id, deprecated_id, answers, names)

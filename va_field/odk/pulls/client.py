@@ -29,7 +29,7 @@ class CredentialsRefused(Refusal):
 
 
 class SessionRefused(Refusal):
-    """The password is right, so a later pull may succeed."""
+    """The password is not at fault, so a later pull may succeed."""
 
 
 class Missing(Refusal):
@@ -55,7 +55,10 @@ class Client:
         self.sign_in: Callable[[], str] | None = None
 
     def document(self, link: str) -> Any:
-        return _parsed(self._get(link, MAX_PAGE_BYTES, may_leave=False))
+        return _parsed(self.text(link))
+
+    def text(self, link: str, limit: int | None = None) -> bytes:
+        return self._get(link, limit or MAX_PAGE_BYTES, may_leave=False)
 
     def file(self, link: str, limit: int) -> bytes:
         """Both servers may hand media to a file store, which is sent no credentials."""

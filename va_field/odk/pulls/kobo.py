@@ -2,12 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
-from urllib.parse import quote, urlencode
+from urllib.parse import quote, urlencode, urlsplit
 
 from core.errors import Refusal
-from va_field.odk.pulls import servers
+from va_field.intake.who_forms import Origin
+from va_field.odk.pulls import remote_forms, servers
 from va_field.odk.pulls.client import Client, Missing
 from va_field.odk.pulls.servers import Submission
 
@@ -15,7 +16,8 @@ from va_field.odk.pulls.servers import Submission
 class Kobo:
     def __init__(self, client: Client, asset: str, token: str) -> None:
         self.client = client
-        self.data = f"{client.home.geturl()}/api/v2/assets/{quote(asset, safe='')}/data/"
+        self.asset = f"{client.home.geturl()}/api/v2/assets/{quote(asset, safe='')}"
+        self.versions = remote_forms.Versions(self._version)
         client.authorization = f"Token {token}"
 
     def since(self, cursor: str) -> Iterator[tuple[list[Submission], str]]:
@@ -30,14 +32,22 @@ class Kobo:
             return _submission(record)
         raise Missing("The submission is no longer on the server.", code="submission_gone")
 
+    def read(self, submission: Submission) -> tuple[Mapping[str, Any], Origin]:
+        version = submission.record.get("__version__")
+        return submission.record, self.versions.describe(str(version)) if version else Origin()
+
     def media_link(self, submission: Submission, name: str) -> str:
         # Kobo stores a file under a name without spaces or punctuation.
         names = {name, re.sub(r"[^-\w.]", "", name.strip().replace(" ", "_"))}
         for file in reversed(submission.record.get("_attachments") or []):
             known = {file.get("media_file_basename"), str(file.get("filename")).split("/")[-1]}
             if names & known and not file.get("is_deleted"):
-                return str(file["download_url"])
+                return _without_format(str(file["download_url"]))
         raise Missing("The server does not list the file.", code="remote_file_not_listed")
+
+    def _version(self, version: str) -> Origin:
+        link = f"{self.asset}/versions/{quote(version, safe='')}/?format=json"
+        return remote_forms.from_kobo(servers.part(self.client.document(link), "content"))
 
     def _after(self, last: int, **options: object) -> Iterator[tuple[list[Submission], str]]:
         # `next` counts an offset, which would skip a submission if an earlier one were deleted.
@@ -56,7 +66,14 @@ class Kobo:
 
     def _find(self, ids: object, **options: object) -> Any:
         query = {"format": "json", "query": json.dumps({"_id": ids}), "sort": '{"_id": 1}'}
-        return self.client.document(f"{self.data}?{urlencode(query | options)}")
+        return self.client.document(f"{self.asset}/data/?{urlencode(query | options)}")
+
+
+def _without_format(link: str) -> str:
+    """Before October 2025, Kobo copied our `format=json` into the link, and then answered 404."""
+    url = urlsplit(link)
+    kept = (part for part in url.query.split("&") if part != "format=json")
+    return url._replace(query="&".join(kept)).geturl()
 
 
 def _submission(record: Any) -> Submission:

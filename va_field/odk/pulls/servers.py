@@ -7,6 +7,7 @@ from hashlib import sha256
 from typing import Any, Protocol
 
 from core.errors import Refusal
+from va_field.intake.who_forms import Origin
 from va_field.odk.pulls.client import Client
 
 PAGE_SIZE = 100
@@ -31,6 +32,9 @@ class Server(Protocol):
 
     def one(self, remote_id: str) -> Submission:
         """Raises Missing if it has been deleted."""
+
+    def read(self, submission: Submission) -> tuple[Mapping[str, Any], Origin]:
+        """Its answers as they were sent, and what is known of the form that they were given on."""
 
     def media_link(self, submission: Submission, name: str) -> str: ...
 

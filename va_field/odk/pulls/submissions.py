@@ -75,7 +75,8 @@ class Receiver:
         if submission.problem:
             raise Refusal("{reason}", code="submission_unreadable", reason=submission.problem)
         source = self.connection.source
-        intake = store_records(actor=None, source=source, records=[submission.record])
+        record, origin = self.server.read(submission)
+        intake = store_records(actor=None, source=source, records=[record], origin=origin)
         if intake.rejected:
             raise Refusal("{reason}", code="submission_rejected", reason=intake.rejected[0].reason)
         self.counts.update(created=intake.created, updated=intake.updated)
@@ -88,7 +89,10 @@ class Receiver:
             return
         entry.interview = interview = result.interview
         assert interview is not None
-        problems = [self._attach(interview, submission, name) for name in result.media]
+        # An edit may have replaced a file under its old name.
+        held = interview.attachments.exclude(file="").values_list("name", flat=True)
+        wanted = [name for name in result.media if intake.updated or name not in held]
+        problems = [self._attach(interview, submission, name) for name in wanted]
         if any(problems):
             raise Refusal(
                 "The answers are stored. {reasons}",

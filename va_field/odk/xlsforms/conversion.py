@@ -14,11 +14,10 @@ from pathlib import PurePath
 from typing import Any
 from zipfile import ZipFile
 
-from django.conf.locale import LANG_INFO
-
-from core.errors import Refusal
+from core.errors import Refusal, listed, quoted
 from core.tables.limits import MEGABYTE
-from va_field.intake.who_facts import edition
+from va_field.intake.who_editions import WHO_2016, edition_of
+from va_field.intake.who_languages import is_placeholder, labels_in, language_code
 from va_field.intake.who_records import is_who, short_name
 from va_field.odk.xlsforms.media import unpack
 
@@ -37,12 +36,6 @@ _XLSFORM_TYPES = {
     "string": "text",
     "int": "integer",
     "trigger": "acknowledge",
-}
-_CODES = {
-    name.casefold(): code
-    for code, info in LANG_INFO.items()
-    if "name" in info
-    for name in (info["name"], info["name_local"])
 }
 # Only the tags of formatting, since a label may well say "<5 days or >1 month".
 _TAG = re.compile(
@@ -69,9 +62,9 @@ class Converted:
 
     @property
     def who_edition(self) -> str:
-        """As for a report with every question answered. Empty for another questionnaire."""
-        names = dict.fromkeys((short_name(question["name"]) for question in self.questions), "")
-        return edition(names) if is_who(names) else ""
+        """Empty for another questionnaire."""
+        names = [short_name(question["name"]) for question in self.questions]
+        return (edition_of(names) or WHO_2016) if is_who(names) else ""
 
 
 def read_xlsform(name: str, data: bytes) -> Converted:
@@ -164,15 +157,30 @@ def _convert(name: str, data: bytes) -> Converted:
     # As in ODK's own tools, a form with no form_id takes the name of its file.
     result = convert(sheets | {"fallback_form_name": re.sub(r"[^\w-]", "_", PurePath(name).stem)})
     survey = result._pyxform
+    questions = _questions_of(survey)
     return Converted(
         form_id=survey["id_string"],
         version=survey.get("version", ""),
         title=survey["title"],
         xform=result.xform,
-        questions=_questions_of(survey),
-        warnings=[warning[:500] for warning in result.warnings[:50]],
+        questions=questions,
+        warnings=[text[:500] for text in (*_doubts(questions), *result.warnings[:50])],
         itemsets=result.itemsets,
     )
+
+
+def _doubts(questions: list[dict[str, Any]]) -> Iterator[str]:
+    names = [short_name(question["name"]) for question in questions]
+    if is_who(names) and not edition_of(names):
+        yield (
+            "Its questions do not show whether it is the WHO form of 2016 or of 2022. It counts as "
+            "that of 2016 unless you choose its questionnaire when you upload it."
+        )
+    if unnamed := list(filter(is_placeholder, labels_in(questions).values())):
+        yield (
+            f"These interview languages have no name: {listed(map(quoted, unnamed))}. Name or "
+            "remove them on the choices sheet, or cases in them will wait for a coordinator."
+        )
 
 
 def _questions_of(survey: Node) -> list[dict[str, Any]]:
@@ -224,14 +232,6 @@ def plain(text: str) -> str:
     text = re.sub(r"(?m)^#{1,6} *(?=[^\s#])(?!of\b)", "", text)  # "# of days" is no heading.
     text = _EMPHASIS.sub(r"\2", _EMPHASIS.sub(r"\2", _LINK.sub(r"\1", text)))
     return " ".join(html.unescape(re.sub(r"\\([*_#\\])", r"\1", text)).split())
-
-
-def language_code(language: str) -> str:
-    """`English (en)` and `English` are both `en`. An unknown name stands for itself."""
-    if tagged := re.search(r"\(([A-Za-z]{2,3}(?:-\w+)*)\)\s*$", language):
-        return tagged[1].lower()
-    name = language.strip().casefold()
-    return "" if name == "default" else _CODES.get(name, name)
 
 
 def _label(node: Node) -> Texts:
