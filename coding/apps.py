@@ -14,18 +14,20 @@ class CodingConfig(AppConfig):
     ]
 
     def ready(self) -> None:
-        from coding.workflow.cases import follow_deaths, open_cases
+        from coding.workflow.cases import follow_deaths, follow_languages, open_cases
         from coding.workflow.erasure import being_coded, erase_coding, records_to_trace
         from core.signals import death_records_wanted
         from va_field.signals import (
             deaths_moved,
             erasing_deaths,
+            languages_named,
             report_stored,
             unfinished_work_wanted,
         )
 
         report_stored.connect(open_cases)
         deaths_moved.connect(follow_deaths)
+        languages_named.connect(follow_languages)
         erasing_deaths.connect(erase_coding)
         unfinished_work_wanted.connect(being_coded)
         death_records_wanted.connect(records_to_trace)

@@ -79,7 +79,8 @@ FIELDS = {
         account="narrative answers alcohol education digest",
         statistic=f"{_COUNTED} smoking smokeless language",
         staff="submitted_by interviewed_on duration_seconds",
-        working="id interview version is_current erased submission_id questionnaire received_at",
+        working="id interview version is_current erased submission_id questionnaire received_at "
+        "edition_guessed",
     ),
     "va_field.ReportUpload": Classes(
         account="file", staff="uploaded_by", working=f"{_UPLOAD} rows_done"

@@ -5,6 +5,9 @@ from django.dispatch import Signal
 # cases without this app importing it.
 report_stored = Signal()
 
+# Sent with `reports` (ids), `was` and `now` when a form has told what their language is.
+languages_named = Signal()
+
 # Sent with `deaths` (a query of their ids) when their area has changed without a new report.
 deaths_moved = Signal()
 

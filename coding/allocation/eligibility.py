@@ -16,6 +16,7 @@ from coding.models import Case, Reopening, Review, ReviewState
 from core.access import in_scope, require
 from core.models import Area, RoleGrant, User
 from core.roles import Permission
+from va_field.intake.who_languages import is_placeholder
 from va_field.models import Death, Interview, is_counted
 
 MAX_LISTED = 100
@@ -181,6 +182,11 @@ def _reason(language: str, area_path: str | None, readers: Sequence[Reader]) -> 
     if not (readers := [reader for reader in readers if reader.covers(area_path)]):
         return "No physician works in this area. Ask your administrator to add one."
     if not (readers := [reader for reader in readers if reader.reads(language)]):
+        if is_placeholder(language):
+            return (
+                f"The form calls its language only “{language}”. Ask a supervisor to upload the "
+                "form with its languages named, or add those words to a physician's languages."
+            )
         return (
             f"No physician in this area reads “{language}”. Add it to the profile of one who can."
         )

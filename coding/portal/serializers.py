@@ -73,6 +73,8 @@ class AccountSerializer(serializers.Serializer[Any]):
     answers = CaseAnswerSerializer(many=True)
     attachments = CaseMediaSerializer(many=True)
     withheld = serializers.IntegerField(help_text="Answers of a WHO or mapped report left out.")
+    narrative_withheld = serializers.BooleanField(help_text="It exists, but is left out.")
+    recording_withheld = serializers.BooleanField(help_text="So is the narrative's recording.")
     labelled = serializers.BooleanField(help_text="False if questions are only field names.")
 
 

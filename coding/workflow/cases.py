@@ -66,6 +66,13 @@ def follow_deaths(*, deaths: QuerySet[Any], **signal: Any) -> None:
     refresh_slots(Q(case__interview__death__in=deaths))
 
 
+def follow_languages(*, reports: Sequence[int], was: str, now: str, **signal: Any) -> None:
+    """Receives `languages_named`. A reader's correction of the language stands."""
+    cases = Case.objects.filter(report__in=reports, language=normalise(was))
+    cases.update(language=normalise(now))
+    refresh_slots(Q(case__report__in=reports))
+
+
 def use_report(case: Case, latest: Report) -> None:
     """A reader's correction of the language stands, unless the field has changed it too."""
     if case.report is None or case.report.language != latest.language:

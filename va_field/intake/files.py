@@ -27,6 +27,7 @@ from va_field.intake.arrivals import Arrival, Intake, Result, from_who, rejected
 from va_field.intake.report_tables import COLUMNS, meet_stored_deaths
 from va_field.intake.store import BATCH, Store, batches
 from va_field.intake.who_exports import Export, find_export
+from va_field.intake.who_forms import Origin
 from va_field.intake.who_records import BLANKS, DATE_FIELDS, Identity, short_name
 
 # What a column of a WHO export may be mapped to, and the field that it then stands for.
@@ -154,7 +155,7 @@ def _survey(export: Export, date_order: str | None) -> tuple[int, dict[str, str 
 def _who_arrivals(
     export: Export, orders: dict[str, str | None], rename: dict[str, str]
 ) -> Iterator[Arrival]:
-    mapping = _mapping(export, rename)
+    mapping, origin = _mapping(export, rename), Origin(export.edition)
     for row, record in export.records(()):
         if isinstance(record, str):
             yield rejected(row, record)
@@ -168,7 +169,7 @@ def _who_arrivals(
                     if record.get(ours, text) != text:
                         record[f"{ours} (as exported)"] = record[ours]
                     record[ours] = text
-            yield from_who(row, record, orders)
+            yield from_who(row, record, orders, origin)
 
 
 def _mapping(export: Export, rename: dict[str, str]) -> dict[str, str]:

@@ -13,7 +13,9 @@ from core.models import Area, Source, User
 from core.roles import Permission
 from va_field.intake.aliases import identify, is_universal, remember, replaced_among
 from va_field.intake.arrivals import Arrival, Imported, Intake, from_who, media_in, reject
+from va_field.intake.copies import learn_from_repeats, meet_stored_copies
 from va_field.intake.directory import Directory
+from va_field.intake.who_forms import Origin
 from va_field.intake.who_records import flatten, with_submission_date
 from va_field.models import Death, Interview, RefusedInterview, Unmatched
 from va_field.reports.actions import store_reports
@@ -30,12 +32,13 @@ def store_records(
     source: Source,
     records: Iterable[Mapping[str, Any]],
     interviewer: User | None = None,
+    origin: Origin | None = None,
 ) -> Intake:
     """Store WHO-form records as Central, Kobo or a tablet sent them. Each has one result."""
     intake = Intake()
     store = Store(actor, source, intake, interviewer)
     flat = (flatten(with_submission_date(record)) for record in records)
-    arrivals = (from_who(row, answers, {}) for row, answers in enumerate(flat, 1))
+    arrivals = (from_who(row, answers, {}, origin) for row, answers in enumerate(flat, 1))
     for batch in batches(arrivals):
         store.add(batch)
         for arrival in batch:
@@ -78,6 +81,7 @@ class Store:
             if arrival.identity.keys:
                 turn[arrival.result.id] = arrival
         self._store(turn)
+        learn_from_repeats(batch)
         for arrival in batch:
             self.intake.count(arrival.result)
         outcomes = [arrival.result.outcome for arrival in batch]
@@ -85,6 +89,7 @@ class Store:
             audit(self.actor, "reports.imported", self.source, **counts)
 
     def _store(self, turn: dict[str, Arrival]) -> None:
+        meet_stored_copies(self.source, list(turn.values()), self.intake)
         firsts = Interview.objects.filter(
             is_reinterview=False, death__source=self.source, death__external_id__in=turn
         )

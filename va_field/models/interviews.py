@@ -107,6 +107,9 @@ class Report(Deceased):
     questionnaire = models.CharField(
         max_length=50, blank=True, help_text="Such as causeway-1. A plain narrative has none."
     )
+    edition_guessed = models.BooleanField(
+        default=False, db_default=False, help_text="It may be of either edition of the WHO form."
+    )
     answers = models.JSONField(default=dict, blank=True)
     narrative = models.TextField(blank=True)
     language = models.CharField(max_length=35, blank=True)

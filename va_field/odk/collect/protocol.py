@@ -26,9 +26,9 @@ from core.models import Area, User
 from core.roles import Permission
 from core.storage.outages import RETRY_SECONDS, outage_behind
 from va_field import questionnaire
+from va_field.intake.submission_xml import MAX_BYTES
 from va_field.models import FormMedia
 from va_field.odk.collect.devices import holder_of
-from va_field.odk.collect.filled_forms import MAX_BYTES
 from va_field.odk.collect.submissions import UnknownForm, receive
 from va_field.odk.xlsforms.library import served_forms
 from va_field.questionnaire.xlsform import FORM_ID, xform

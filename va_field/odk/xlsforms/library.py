@@ -14,6 +14,7 @@ from django.shortcuts import get_object_or_404
 from core.audit import audit
 from core.errors import Conflict, Refusal, listed, quoted
 from core.models import User
+from va_field.intake.who_forms import name_languages
 from va_field.models import Form
 from va_field.odk.xlsforms.conversion import MAX_BYTES, Converted, read_xlsform
 from va_field.odk.xlsforms.media import check_room, named_in, read_media
@@ -92,6 +93,7 @@ def add_form(
             form.save(update_fields=["questionnaire"])
             audit(actor, "form.reassigned", form, questionnaire=questionnaire)
         _store_media(actor, form, files)
+        name_languages(actor=actor, edition=form.questionnaire)
         return serve_form(actor=actor, pk=form.pk) if serve or form.served else form
 
 
