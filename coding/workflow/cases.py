@@ -22,7 +22,8 @@ from core.errors import Conflict
 from core.models import User
 from core.roles import Permission
 from core.storage.bulk import build, insert
-from va_field.models import Death, Report, is_counted
+from va_field.models import Death, Interview, Report, is_counted
+from va_field.reports.choices import Coding
 
 
 @transaction.atomic
@@ -42,7 +43,10 @@ def open_cases(*, actor: User | None, reports: Sequence[Report], **signal: Any) 
             begun.discard(case.pk)
             audit(actor, "case.corrected", case, version=report.version)
         elif case.pk in begun:
-            case.report_changed = True
+            # A supervisor may have gone back to the version that the physicians read.
+            case.report_changed = case.report_id != report.pk
+            if not case.report_changed:
+                begun.discard(case.pk)
         else:
             use_report(case, report)
     Case.objects.bulk_update(known, ["report", "report_changed", "language"], batch_size=200)
@@ -59,6 +63,15 @@ def open_cases(*, actor: User | None, reports: Sequence[Report], **signal: Any) 
         ),
     )
     offer_slots([*known, *opened])
+
+
+def coding_so_far(*, interview: Interview, **signal: Any) -> Coding:
+    """Receives `coded_version_wanted`. It says what `open_cases` would do with another version."""
+    case = Case.objects.filter(interview=interview, hold="").select_related("report").first()
+    if not case or not case.reviews.filter(round=case.round, state__in=TAKEN).exists():
+        return Coding()
+    version = case.report.version if case.report else None
+    return Coding(version, begun=True, final=case.stage == FINAL)
 
 
 def follow_deaths(*, deaths: QuerySet[Any], **signal: Any) -> None:

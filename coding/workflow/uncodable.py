@@ -1,5 +1,6 @@
 """What follows "cannot be coded". No route here gives a death a cause or takes it from a table."""
 
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -8,7 +9,13 @@ from django.shortcuts import get_object_or_404
 
 from coding.allocation.languages import normalise
 from coding.allocation.offers import checked_reason, lock_review, refuse_unless_held, reviews_of
-from coding.allocation.slots import close_open_slots, deadline, end_review, refresh_slots
+from coding.allocation.slots import (
+    close_open_slots,
+    deadline,
+    end_review,
+    offer_slots,
+    refresh_slots,
+)
 from coding.deciding import INDEPENDENT
 from coding.models import Case, Hold, Review, ReviewState
 from coding.workflow.cases import lock_case
@@ -17,7 +24,7 @@ from core.audit import audit
 from core.errors import Conflict, Refusal
 from core.models import User
 from core.roles import Permission
-from va_field.models import Interview, InterviewState
+from va_field.models import Interview, InterviewState, ReportEvent
 
 ROUTES = ("field", "language")
 
@@ -66,6 +73,16 @@ def set_language(*, actor: User, case_id: UUID, language: str) -> Case:
     return case
 
 
+def resume_recalled(*, actor: User, interview: Interview, **signal: Any) -> None:
+    """Receives `report_recalled`. No correction will come, so the case stops waiting for one."""
+    waiting = Case.objects.filter(interview=interview, hold=Hold.FIELD)
+    if case := waiting.select_for_update().first():
+        case.hold, case.hold_until = "", None
+        case.save(update_fields=["hold", "hold_until"])
+        offer_slots([case])
+        audit(actor, "case.resumed", case)
+
+
 def _relabel(case: Case, language: str) -> None:
     case.language = normalise(language)
     case.save(update_fields=["language"])
@@ -91,6 +108,9 @@ def _return_to_field(review: Review, interview: Interview, reason: str) -> None:
     asked = [interview.return_comment] if interview.state == InterviewState.RETURNED else []
     interview.state, interview.return_comment = InterviewState.RETURNED, "\n".join([*asked, reason])
     interview.save(update_fields=["state", "return_comment"])
+    interview.reports.get(is_current=True).events.create(
+        kind=ReportEvent.Kind.RETURNED, to=interviewer, comment=reason
+    )
     case.hold, case.hold_until = Hold.FIELD, case.hold_until or deadline(INDEPENDENT)
     case.save(update_fields=["hold", "hold_until"])
     close_open_slots([case])

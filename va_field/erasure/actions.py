@@ -27,6 +27,7 @@ from va_field.models import (
     NarrativeCheck,
     PulledSubmission,
     Report,
+    ReportEvent,
     ReportUpload,
     Strike,
     SubmissionAlias,
@@ -34,6 +35,7 @@ from va_field.models import (
     scan_again,
 )
 from va_field.reports.scope import SUPERVISE
+from va_field.reports.visits import let_stand
 from va_field.signals import erasing_deaths
 from va_field.supervision.duplicate_scan import take_turn
 
@@ -90,7 +92,9 @@ def erase_records(actor: User | None, deaths: Collection[Death], reason: str) ->
     erasing_deaths.send(Death, actor=actor, interviews=interviews, reports=reports)
 
     # The digest goes too, since it would confirm a guess at what was said.
-    reports.update(erased=True, digest="", **NOBODY, **NOTHING_SAID)
+    reports.update(erased=True, digest="", undecided=False, **NOBODY, **NOTHING_SAID)
+    ReportEvent.objects.filter(report__in=reports).update(comment="")
+    Visit.objects.filter(interview__in=interviews).update(undecided=False)
     Fingerprint.objects.filter(report__in=reports).delete()
     for side in ("report__in", "original__in"):
         NarrativeCheck.objects.filter(**{side: reports}).update(original=None, likeness=None)
@@ -101,6 +105,8 @@ def erase_records(actor: User | None, deaths: Collection[Death], reason: str) ->
     )
 
     # Nobody is sent back to the household.
+    for returned in interviews.filter(state=InterviewState.RETURNED):
+        let_stand(returned)
     reported = Exists(Report.objects.filter(interview=OuterRef("pk")))
     interviews.filter(reported).update(state=InterviewState.DONE, return_comment="")
     interviews.filter(state=InterviewState.TO_DO).update(state=InterviewState.REFUSED)

@@ -15,7 +15,7 @@ from core.storage.bulk import build, insert
 from va_field.models import Death, Interview, InterviewState
 from va_field.reports.refused_interviews import drop_refusals
 from va_field.reports.submissions import Particulars, Submission
-from va_field.reports.versions import Stored, add_versions, columns
+from va_field.reports.versions import Stored, add_versions, columns, hand_to, has_held
 
 
 def working_area(actor: User, given: Area | None) -> Area | None:
@@ -37,22 +37,26 @@ def submit_report(*, actor: User, submission: Submission) -> Stored:
         actor=actor, source=find_source(DEFAULT_SOURCE), submissions=[submission]
     )
     # Raising from here on rolls back whatever was stored.
-    if stored.report.interview.interviewer_id != actor.pk:
+    report = stored.report
+    if not has_held(report.interview, actor):
         raise Conflict(
             "The id {id} belongs to someone else's report. Use a new UUID.",
             code="id_of_other_interviewer",
             field="id",
             id=quoted(submission.id),
         )
-    if stored.outcome == "updated" and submission.replaces not in (None, stored.report.version - 1):
+    if stored.outcome == "created":
+        hand_to(report.interview, actor)
+    replaced = stored.outcome == "updated" and report.is_current
+    if replaced and submission.replaces not in (None, report.basis):
         raise Conflict(
             "This report is stored as version {version}, which you were not editing. Open that "
             "version to correct it, or use a new id for another death.",
             code="stale_report_version",
-            version=stored.report.version - 1,
+            version=report.basis,
         )
     if stored.outcome != "unchanged":
-        audit(actor, f"report.{stored.outcome}", stored.report)
+        audit(actor, f"report.{stored.outcome}", report)
     return stored
 
 

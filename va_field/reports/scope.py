@@ -33,6 +33,15 @@ def first_interviews_of(actor: User) -> QuerySet[Interview]:
     return interviews.select_related("death__area", "interviewer")
 
 
+def interviews_supervised_by(actor: User) -> QuerySet[Interview]:
+    """First interviews and re-interviews, less any of a death that the actor may yet repeat."""
+    interviews = Interview.objects.filter(in_scope(actor, SUPERVISE, "death__area"))
+    if actor.can(Permission.SUBMIT_REPORTS):
+        blind = to_repeat(actor, "death") | to_repeat(actor, "death__duplicate_of")
+        interviews = interviews.exclude(blind)
+    return interviews.select_related("death__area", "interviewer")
+
+
 def holders_of_interviews(actor: User) -> QuerySet[User]:
     interviews = first_interviews_of(actor)
     # Nationally, a person's first interview settles it. For an area, ruling an outsider out would
@@ -70,7 +79,9 @@ def reports_visible_to(user: User) -> QuerySet[Report]:
         # A supervisor who also interviews is as blind as anyone else.
         told_before = to_repeat(user, "interview__death") & Q(interview__is_reinterview=False)
         reports = reports.exclude(told_before | to_repeat(user, "interview__death__duplicate_of"))
-    return reports.select_related("area", "interview__death__area", "interview__interviewer")
+    return reports.select_related(
+        "area", "author", "interview__death__area", "interview__interviewer"
+    )
 
 
 def require_whole_programme(actor: User | None) -> None:

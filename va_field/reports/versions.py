@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from django.db import transaction
+from django.utils import timezone
 
 from core.models import User
 from core.storage.bulk import build, insert
-from va_field.models import Death, Deceased, Interview, InterviewState, Report
+from va_field.models import Death, Deceased, Interview, InterviewState, Report, ReportEvent
+from va_field.reports.accounts import weigh_refusals
+from va_field.reports.lineage import link_loose_files
 from va_field.reports.submissions import Submission
 from va_field.signals import report_stored
 
@@ -31,50 +34,139 @@ def columns(facts: dict[str, Any]) -> dict[str, Any]:
 def add_versions(
     *, actor: User | None, sent: Sequence[tuple[Interview, Submission]]
 ) -> list[Stored]:
-    """The caller has checked the actor, and locked the interviews, each of which comes once."""
+    """The caller has checked the actor, and locked the interviews, each of which comes once.
+
+    Once there is a report, only the interview's present interviewer can replace it. Anyone
+    else's version is kept, and changes nothing until a supervisor chooses it.
+    """
     versions: dict[int, list[Report]] = {}
     known = Report.objects.filter(interview__in=[interview for interview, _ in sent])
     for report in known.defer("answers", "narrative").order_by("version"):
         versions.setdefault(report.interview_id, []).append(report)
 
-    results = []
+    results, visited = [], []
     for interview, submission in sent:
-        earlier, digest = versions.get(interview.pk, []), submission.digest()
-        if interview.death.erased and not earlier:
-            # Erased before any report came. The sender is answered, and nothing is stored.
-            results.append(Stored("unchanged", Report(interview=interview, version=0, erased=True)))
-            continue
-        if interview.death.erased or _is_repeat(submission, digest, earlier):
-            earlier[-1].interview = interview
-            results.append(Stored("unchanged", earlier[-1]))
-            continue
-        facts = submission.facts()
+        earlier = versions.get(interview.pk, [])
+        was_done = interview.state == InterviewState.DONE
+        results.append(stored := _next_version(actor, interview, submission, earlier))
+        if stored.outcome != "unchanged" and not stored.report.basis and (earlier or not was_done):
+            visited.append(interview)
+
+    reports = [stored.report for stored in results if stored.outcome != "unchanged"]
+    current = [report for report in reports if report.is_current]
+    edited = [report.interview_id for report in current if report.version > 1]
+    Report.objects.filter(interview__in=edited).update(is_current=False)
+    insert(Report, reports, long_json=any(report.answers for report in reports))
+    weigh_refusals(visited)
+    if current:
+        report_stored.send(Report, actor=actor, reports=current)
+    return results
+
+
+def _next_version(
+    actor: User | None, interview: Interview, submission: Submission, earlier: list[Report]
+) -> Stored:
+    """Its report is not saved yet, if it is new."""
+    current, digest = next((each for each in earlier if each.is_current), None), submission.digest()
+    if interview.death.erased and not current:
+        # Erased before any report came. The sender is answered, and nothing is stored.
+        return Stored("unchanged", Report(interview=interview, version=0, erased=True))
+    if current and (interview.death.erased or _is_repeat(submission, digest, earlier, current)):
+        current.interview = interview
+        return Stored("unchanged", current)
+    facts = submission.facts()
+    report = build(
+        Report,
+        interview=interview,
+        version=len(earlier) + 1,
+        digest=digest,
+        submitted_by=actor,
+        author_id=_author(actor, submission, earlier),
+        **columns(facts),
+        **submission.account(),
+    )
+    if current:
+        _place(report, earlier, current)
+    if report.is_current:
         if not interview.is_reinterview:
             settle_facts(interview.death, facts)
         if interview.state != InterviewState.DONE:
             interview.state = InterviewState.DONE
             interview.save(update_fields=["state"])
-        report = build(
-            Report,
-            interview=interview,
-            version=len(earlier) + 1,
-            digest=digest,
-            submitted_by=actor,
-            **columns(facts),
-            **submission.account(),
-        )
-        if earlier:
-            # A correction is no new interview.
-            report.interviewed_on = report.interviewed_on or earlier[-1].interviewed_on
-            report.duration_seconds = report.duration_seconds or earlier[-1].duration_seconds
-        results.append(Stored("updated" if earlier else "created", report))
+    return Stored("updated" if current else "created", report)
 
-    if reports := [stored.report for stored in results if stored.outcome != "unchanged"]:
-        edited = [report.interview_id for report in reports if report.version > 1]
-        Report.objects.filter(interview__in=edited).update(is_current=False)
-        insert(Report, reports, long_json=any(report.answers for report in reports))
-        report_stored.send(Report, actor=actor, reports=reports)
-    return results
+
+def _author(actor: User | None, submission: Submission, earlier: list[Report]) -> int | None:
+    """A file or a server only relays a report, so its edits stay in the account that it began."""
+    named = submission.interviewer
+    if actor and named == actor:
+        return actor.pk
+    if relayed := [report for report in earlier if not report.submission_id]:
+        return relayed[-1].author_id
+    return named.pk if named and earlier else None
+
+
+def _place(report: Report, earlier: list[Report], current: Report) -> None:
+    """Settle whether a new version replaces the current one, and which one it corrects."""
+    interview, holder = report.interview, report.interview.interviewer_id
+    author = report.author_id or holder
+    own = [each for each in earlier if (each.author_id or holder) == author]
+    if report.author_id:
+        link_loose_files(earlier[0])
+    given = None if current in own else _reassignment(interview, author)
+    predates = given is not None and _made_before(report, given)
+    if author == holder and not predates:
+        report.based_on = current.version
+    else:
+        report.is_current, report.undecided = False, True
+        asked = given.report.version if given and not predates else 0
+        report.based_on = own[-1].version if own else asked
+        name_authors(interview)
+        if report.author_id and report.author_id != report.submitted_by_id:
+            # Named by a file. They know the family's story, and so may not repeat the interview.
+            interview.former_interviewers.add(report.author_id)
+    if own:
+        # A correction is no new interview.
+        report.interviewed_on = report.interviewed_on or own[-1].interviewed_on
+        report.duration_seconds = report.duration_seconds or own[-1].duration_seconds
+        # It stands in for their earlier version, if that was waiting.
+        if waiting := [each.pk for each in own if each.undecided]:
+            Report.objects.filter(pk__in=waiting).update(undecided=False)
+
+
+def _reassignment(interview: Interview, person: int | None) -> ReportEvent | None:
+    """The last time that this person was given a colleague's version to correct."""
+    events = ReportEvent.objects.filter(report__interview=interview, to=person)
+    return events.filter(kind=ReportEvent.Kind.REASSIGNED).last()
+
+
+def _made_before(report: Report, given: ReportEvent) -> bool:
+    """One who held the interview earlier may have done it then, and be sending it only now."""
+    day, former = report.interviewed_on, report.interview.former_interviewers
+    return bool(day and day < timezone.localdate(given.at)) and given.to in former.all()
+
+
+def name_authors(interview: Interview) -> None:
+    """Before an interview has a second interviewer, so that the first one's work stays theirs."""
+    interview.reports.filter(author=None).update(author=interview.interviewer_id)
+
+
+def hand_to(interview: Interview, interviewer: User) -> None:
+    """The caller has locked the interview."""
+    if interview.interviewer_id != interviewer.pk:
+        name_authors(interview)
+        if interview.interviewer_id:
+            interview.former_interviewers.add(interview.interviewer_id)
+        interview.interviewer = interviewer
+        interview.save(update_fields=["interviewer"])
+
+
+def has_held(interview: Interview, person: User) -> bool:
+    """A former interviewer may have done it offline before they heard that it was reassigned."""
+    return (
+        interview.interviewer_id == person.pk
+        or interview.former_interviewers.filter(pk=person.pk).exists()
+    )
 
 
 def settle_facts(death: Death, reported: dict[str, Any]) -> None:
@@ -99,10 +191,10 @@ def _no_vaguer_than(registered: dict[str, Any], reported: dict[str, Any]) -> dic
     return {name: fact for name, fact in reported.items() if name not in vaguer}
 
 
-def _is_repeat(submission: Submission, digest: str, earlier: list[Report]) -> bool:
+def _is_repeat(submission: Submission, digest: str, earlier: list[Report], current: Report) -> bool:
     if submission.submission_id:
         return any(report.submission_id == submission.submission_id for report in earlier)
     # A late copy of an old version must not undo an edit, unless it says it is one itself.
-    if earlier and submission.replaces == earlier[-1].version:
-        return earlier[-1].digest == digest
+    if submission.replaces == current.version:
+        return digest in (current.digest, earlier[-1].undecided and earlier[-1].digest)
     return any(report.digest == digest for report in earlier)

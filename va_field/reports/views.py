@@ -4,7 +4,7 @@ from uuid import UUID, uuid4
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from core.access import SignedInRequest, in_scope, requires
@@ -17,9 +17,12 @@ from core.sexes import SEX_CHOICES
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import InterviewState, Report
+from va_field.reports.accounts import accounts_of, accounts_to_decide
 from va_field.reports.actions import submit_report
 from va_field.reports.answers import questionnaire_of
 from va_field.reports.attachments import serve_attachment
+from va_field.reports.history import find_version, read_version, timeline_of, versions_for
+from va_field.reports.lineage import files_of
 from va_field.reports.scope import reports_visible_to
 from va_field.reports.submissions import Submission
 from va_field.reports.transcripts import transcript_of
@@ -81,30 +84,40 @@ def _initial_from(report: Report) -> dict[str, Any]:
 @requires(*READERS)
 def report_list(request: SignedInRequest) -> HttpResponse:
     reports = reports_visible_to(request.user).defer("narrative", "answers").order_by("-pk")
+    supervises = request.user.can(Permission.SUPERVISE_FIELDWORK)
     context = {
         "page": page_of(request, reports),
         "can_submit": request.user.can(Permission.SUBMIT_REPORTS),
-        "can_supervise": request.user.can(Permission.SUPERVISE_FIELDWORK),
+        "can_supervise": supervises,
+        "accounts_waiting": supervises and accounts_to_decide(request.user).count(),
     }
     return render(request, "va_field/reports/report_list.html", context)
 
 
 @requires(*READERS)
-def report_detail(request: SignedInRequest, uuid: UUID) -> HttpResponse:
-    report = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
-    audit(request.user, "narrative.read", report)
-    interview = report.interview
+def report_detail(request: SignedInRequest, uuid: UUID, version: int | None = None) -> HttpResponse:
+    current = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
+    interview, versions = current.interview, versions_for(request.user, current)
+    number = current.version if version is None else version
+    reading = read_version(actor=request.user, versions=versions, number=number)
+    report = reading.report
     form, transcript = questionnaire_of(report), transcript_of(report)
     transcribed = transcript.sections() if transcript else []
     supervises = request.user.can_in(Permission.SUPERVISE_FIELDWORK, interview.death.area)
     context = {
         "report": report,
         "interview": interview,
-        "attachments": interview.attachments.all(),
+        "current": current,
+        "changes": reading.changes,
+        "history": timeline_of(interview, versions),
+        "attachments": files_of(report),
+        "supervises": supervises,
+        "accounts": accounts_of(interview) if supervises and not report.erased else None,
         "sections": form.describe(report.answers, private=True) if form else transcribed,
         "timeline": form.timeline(report.answers) if form else [],
         "can_edit": _editable_by(request.user).filter(pk=report.pk).exists(),
         "can_return": supervises
+        and report.is_current
         and interview.state == InterviewState.DONE
         and interview.death.counted
         and not report.erased,
@@ -114,9 +127,15 @@ def report_detail(request: SignedInRequest, uuid: UUID) -> HttpResponse:
 
 
 @requires(*READERS)
-def report_media(request: SignedInRequest, uuid: UUID, sha256: str) -> HttpResponseBase:
-    report = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
-    return serve_attachment(request, actor=request.user, interview=report.interview, sha256=sha256)
+def report_media(
+    request: SignedInRequest, uuid: UUID, sha256: str, version: int | None = None
+) -> HttpResponseBase:
+    current = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
+    versions = versions_for(request.user, current)
+    readable = versions if version is None else [find_version(versions, version)]
+    if not any(files_of(report).filter(sha256=sha256).exists() for report in readable):
+        raise Http404
+    return serve_attachment(request, actor=request.user, interview=current.interview, sha256=sha256)
 
 
 @requires(Permission.SUBMIT_REPORTS)

@@ -4,17 +4,26 @@ from dataclasses import replace
 from uuid import UUID
 
 from django.db import transaction
+from django.utils import timezone
 
 from core.access import require
 from core.audit import audit
 from core.errors import Conflict
-from core.models import DEFAULT_SOURCE, User
+from core.models import DEFAULT_SOURCE, Area, User
 from core.roles import Permission
 from core.sources import find_source
 from va_field.models import Death, Interview, InterviewState, Visit
+from va_field.reports.accounts import Refused, Standing, standing_of
 from va_field.reports.actions import working_area
 from va_field.reports.submissions import Particulars, Submission
-from va_field.reports.versions import add_versions, columns, settle_facts
+from va_field.reports.versions import (
+    add_versions,
+    columns,
+    hand_to,
+    has_held,
+    name_authors,
+    settle_facts,
+)
 from va_field.reports.withdrawals import note_withdrawal
 
 CONSENTED = "consented"
@@ -29,15 +38,17 @@ def record_visit(
     require(actor, Permission.SUBMIT_REPORTS)
     known = Interview.objects.filter(uuid=interview_id).select_related("death")
     if interview := known.select_for_update().first():
-        _claim(actor, interview, outcome)
-        if submission.area and submission.area.pk != interview.death.area_id:
-            working_area(actor, submission.area)
+        _check_sender(actor, interview, outcome, submission.area)
     else:
         submission = replace(submission, area=working_area(actor, submission.area))
         interview = _new_death(actor, interview_id, outcome, submission)
 
     if outcome == CONSENTED:
-        [stored] = add_versions(actor=actor, sent=[(interview, submission)])
+        sent = [(interview, replace(submission, interviewer=actor))]
+        [stored] = add_versions(actor=actor, sent=sent)
+        if stored.outcome == "created":
+            # If it was reassigned while they were offline, nobody need go there again.
+            hand_to(interview, actor)
         if stored.outcome != "unchanged":
             audit(actor, f"report.{stored.outcome}", stored.report)
         return interview
@@ -47,41 +58,62 @@ def record_visit(
         interviewer=actor,
         outcome=outcome,
         visited_on=submission.interviewed_on,
+        received_at=timezone.now(),
     )
     audit(actor, f"visit.{outcome}", visit)
-    if outcome == Visit.Outcome.REFUSED:
-        close_as_refused(interview)
-        if interview.state == InterviewState.DONE:
-            note_withdrawal(actor=actor, death=interview.death)
+    if outcome == Visit.Outcome.REFUSED and not interview.death.erased:
+        _follow_refusal(actor, interview, visit)
     return interview
+
+
+def _follow_refusal(actor: User, interview: Interview, visit: Visit) -> None:
+    """It ends the actor's own task. What it means for anyone else's work is a supervisor's call."""
+    name_authors(interview)
+    versions = list(interview.reports.defer("answers", "narrative"))
+    refused = Refused(visit, standing_of(visit, versions))
+    if interview.interviewer_id in (actor.pk, None) and refused.standing != Standing.BEFORE:
+        close_as_refused(interview)
+    if refused.standing == Standing.OWN:
+        note_withdrawal(actor=actor, death=interview.death)
+    elif refused.may_be_withdrawal or interview.state == InterviewState.TO_DO:
+        visit.undecided = True
+        visit.save(update_fields=["undecided"])
 
 
 def close_as_refused(interview: Interview) -> None:
     """The death stays counted, without the details that would lead back to the family."""
-    reported = interview.reports.exists()
-    interview.state = InterviewState.DONE if reported else InterviewState.REFUSED
+    if interview.reports.exists():
+        let_stand(interview)
+        return
+    interview.state = InterviewState.REFUSED
     interview.save(update_fields=["state"])
-    if not (reported or interview.is_reinterview):
+    interview.visits.update(undecided=False)
+    if not interview.is_reinterview:
         death = interview.death
         death.registered = {k: v for k, v in death.registered.items() if k not in PERSONAL}
         death.save(update_fields=["registered"])
         settle_facts(death, {})
 
 
-def _claim(actor: User, interview: Interview, outcome: str) -> None:
-    if interview.interviewer_id == actor.pk:
-        return
-    if not interview.former_interviewers.filter(pk=actor.pk).exists():
+def let_stand(interview: Interview) -> None:
+    """No correction will come. The interview is again that of whoever made its report."""
+    interview.state = InterviewState.DONE
+    interview.save(update_fields=["state"])
+    if author := interview.reports.get(is_current=True).author:
+        hand_to(interview, author)
+
+
+def _check_sender(actor: User, interview: Interview, outcome: str, area: Area | None) -> None:
+    if not has_held(interview, actor):
         raise Conflict(
             "This interview was never assigned to you. Ask your supervisor for it.",
             code="interview_not_assigned",
         )
-    # It was reassigned while they were offline. Their work is kept, and the interview is theirs.
-    if outcome == CONSENTED:
-        if interview.interviewer:
-            interview.former_interviewers.add(interview.interviewer)
-        interview.interviewer = actor
-        interview.save(update_fields=["interviewer"])
+    if outcome != CONSENTED or not area or area.pk == interview.death.area_id:
+        return
+    # A second account moves no death, and its sender may have left the area since.
+    if interview.interviewer_id == actor.pk or not interview.reports.exists():
+        working_area(actor, area)
 
 
 def _new_death(actor: User, interview_id: UUID, outcome: str, seen: Particulars) -> Interview:

@@ -7,13 +7,18 @@ from core.audit import audit
 from core.errors import Conflict, Refusal
 from core.models import User
 from core.roles import Permission
-from va_field.models import Death, Interview, InterviewState, Strike
+from va_field.models import Death, Interview, InterviewState, Report, ReportEvent, Strike
 from va_field.reports.attention import after_restoring, after_striking
 from va_field.reports.scope import SUPERVISE
+from va_field.reports.versions import hand_to
+from va_field.reports.visits import let_stand
+from va_field.signals import report_recalled
+from va_field.supervision.assignment import check_blind, check_covers
 from va_field.supervision.duplicate_scan import take_turn
 
 MAX_REASON = 2000
 MAX_COMMENT = 2000
+Kind = ReportEvent.Kind
 
 
 @transaction.atomic
@@ -99,6 +104,54 @@ def return_report(*, actor: User, interview: Interview, comment: str) -> None:
             "administrator to give them access.",
             code="interviewer_lost_access",
         )
+    if (interview.state, interview.return_comment) == (InterviewState.RETURNED, comment):
+        return
     interview.state, interview.return_comment = InterviewState.RETURNED, comment
     interview.save(update_fields=["state", "return_comment"])
-    audit(actor, "report.returned", interview.current_report)
+    _record(actor, interview.current_report, Kind.RETURNED, to=interviewer, comment=comment)
+
+
+@transaction.atomic
+def recall_report(*, actor: User, interview: Interview) -> None:
+    """Take a returned report off the worklist. It stands as it is."""
+    interview, report = _returned(actor, interview)
+    let_stand(interview)
+    report_recalled.send(Interview, actor=actor, interview=interview)
+    _record(actor, report, Kind.RECALLED)
+
+
+@transaction.atomic
+def reassign_report(*, actor: User, interview: Interview, interviewer: User) -> None:
+    """Give a returned report to someone else, whose correction will replace it."""
+    interview, report = _returned(actor, interview)
+    if interview.interviewer_id == interviewer.pk:
+        return
+    if not interview.death.counted:
+        raise Conflict(
+            "This death is struck out or is a duplicate, so it is on nobody's list. Recall the "
+            "report instead.",
+            code="reassignment_of_uncounted",
+        )
+    check_covers(interviewer, interview.death.area)
+    check_blind([interview], interviewer)
+    hand_to(interview, interviewer)
+    _record(actor, report, Kind.REASSIGNED, to=interviewer)
+
+
+def _returned(actor: User, interview: Interview) -> tuple[Interview, Report]:
+    interview = Interview.objects.select_for_update().get(pk=interview.pk)
+    require_in(actor, SUPERVISE, interview.death.area)
+    if interview.state != InterviewState.RETURNED or not interview.current_report:
+        raise Conflict(
+            "This report is not waiting for a correction. It may have been corrected or recalled "
+            "meanwhile.",
+            code="report_not_returned",
+        )
+    return interview, interview.current_report
+
+
+def _record(
+    actor: User, report: Report, kind: str, *, to: User | None = None, comment: str = ""
+) -> None:
+    report.events.create(kind=kind, by=actor, to=to, comment=comment)
+    audit(actor, f"report.{kind}", report)
