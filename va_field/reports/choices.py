@@ -1,6 +1,7 @@
 """A supervisor's choice between accounts of one death, and on a refusal that came beside them."""
 
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -32,8 +33,8 @@ class Coding:
 
 
 def coding_of(interview: Interview) -> Coding:
-    answers = coded_version_wanted.send(Interview, interview=interview)
-    return next((coding for _, coding in answers if isinstance(coding, Coding)), Coding())
+    answers: list[tuple[Any, Any]] = coded_version_wanted.send(Interview, interview=interview)
+    return answers[0][1] if answers else Coding()
 
 
 def lock_interview(actor: User, interview: Interview) -> Interview:
