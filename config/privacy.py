@@ -30,7 +30,7 @@ FIELDS = {
     "va_field.Attachment": Classes(
         account="file copy name sha256",
         working="id interview kind content_type size playback seconds convert_at attempts "
-        "unplayable_until",
+        "unplayable_until sent_with",
     ),
     "va_field.Connection": Classes(
         secret="sealed_credentials",
@@ -78,10 +78,11 @@ FIELDS = {
         identity=f"{_HOUSEHOLD} other_names",
         account="narrative answers alcohol education digest",
         statistic=f"{_COUNTED} smoking smokeless language",
-        staff="submitted_by interviewed_on duration_seconds",
+        staff="submitted_by author interviewed_on duration_seconds",
         working="id interview version is_current erased submission_id questionnaire received_at "
-        "edition_guessed",
+        "edition_guessed undecided based_on",
     ),
+    "va_field.ReportEvent": Classes(account="comment", staff="by to", working="id report kind at"),
     "va_field.ReportUpload": Classes(
         account="file", staff="uploaded_by", working=f"{_UPLOAD} rows_done"
     ),
@@ -95,7 +96,8 @@ FIELDS = {
         staff="name key stand_in user", working="id kind interviews area"
     ),
     "va_field.Visit": Classes(
-        staff="interviewer visited_on", working="id submission_id interview outcome"
+        staff="interviewer visited_on",
+        working="id submission_id interview outcome received_at undecided",
     ),
     "coding.Case": Classes(
         statistic="final_code language",

@@ -13,8 +13,10 @@ from va_field.odk.xlsforms.library import remove_form, serve_form, withdraw_form
 from va_field.reinterviews import api as reinterview_api
 from va_field.reinterviews import views as reinterview_views
 from va_field.reports import api as report_api
+from va_field.reports import choice_views, history_api
 from va_field.reports import views as report_views
 from va_field.supervision import api as supervision_api
+from va_field.supervision import returns
 from va_field.supervision import views as supervision_views
 from va_field.tablet import api as tablet_api
 from va_field.tablet import views as tablet_views
@@ -24,6 +26,7 @@ from va_field.uploads import views as upload_views
 
 CONNECTION = "fieldwork/connections/<slug:name>"
 FORM = "fieldwork/forms/<int:pk>"
+VERSION = "reports/<uuid:uuid>/versions/<int:version>"
 OPENROSA = "openrosa/<str:token>"
 
 app_name = "va_field"
@@ -36,6 +39,11 @@ urlpatterns = [
     path(
         "reports/<uuid:uuid>/media/<slug:sha256>/", report_views.report_media, name="report_media"
     ),
+    path(f"{VERSION}/", report_views.report_detail, name="report_version"),
+    path(f"{VERSION}/media/<slug:sha256>/", report_views.report_media),
+    path("fieldwork/accounts/", choice_views.waiting, name="accounts_waiting"),
+    path("reports/<uuid:uuid>/accounts/", choice_views.compare, name="accounts"),
+    path("reports/<uuid:uuid>/accounts/media/<slug:sha256>/", report_views.report_media),
     # Tablets
     path("field/", tablet_views.shell, name="tablet"),
     path("field/manifest.json", tablet_views.manifest, name="tablet_manifest"),
@@ -51,6 +59,7 @@ urlpatterns = [
     path("fieldwork/duplicates/", supervision_views.pair_list, name="duplicates"),
     path("fieldwork/duplicates/<int:pk>/", supervision_views.pair_detail, name="duplicate"),
     path("reports/<uuid:uuid>/return/", supervision_views.send_back, name="return_report"),
+    path("reports/<uuid:uuid>/returned/", returns.returned, name="returned_report"),
     # Re-interviews
     path("fieldwork/reinterviews/", reinterview_views.waiting, name="reinterviews"),
     path(
@@ -106,6 +115,11 @@ api_urlpatterns = [
     # Reports
     path("reports/", report_api.Reports.as_view(), name="reports"),
     path("reports/<uuid:uuid>/", report_api.ReportDetail.as_view(), name="report"),
+    path("reports/<uuid:uuid>/history/", history_api.History.as_view()),
+    path(f"{VERSION}/", history_api.Version.as_view()),
+    path("fieldwork/accounts/", history_api.Waiting.as_view()),
+    path("reports/<uuid:uuid>/accounts/", history_api.Choice.as_view()),
+    path("reports/<uuid:uuid>/accounts/refusal/", history_api.RefusalDecision.as_view()),
     # Tablets
     path("field/devices/", tablet_api.SignIn.as_view()),
     path("field/questionnaire/", tablet_api.Definition.as_view()),
@@ -123,6 +137,8 @@ api_urlpatterns = [
     path("fieldwork/duplicates/", supervision_api.Duplicates.as_view()),
     path("fieldwork/duplicates/<int:pk>/decision/", supervision_api.DuplicateDecision.as_view()),
     path("reports/<uuid:uuid>/return/", supervision_api.Return.as_view()),
+    path("reports/<uuid:uuid>/recall/", returns.Recall.as_view()),
+    path("reports/<uuid:uuid>/reassign/", returns.Reassign.as_view()),
     # Re-interviews
     path("reinterviews/unassigned/", reinterview_api.Unassigned.as_view()),
     path("reinterviews/<uuid:uuid>/assign/", reinterview_api.Assign.as_view()),

@@ -7,6 +7,7 @@ from va_field.models import Attachment, Report
 from va_field.questionnaire.form import Entry, Questionnaire
 from va_field.questionnaire.rules import NOT_KNOWN
 from va_field.reports.answers import questionnaire_of
+from va_field.reports.lineage import files_of
 from va_field.reports.transcripts import Transcript, is_transcribed, names_in, transcript_of
 
 # In the order in which they are shown.
@@ -65,7 +66,7 @@ def attachments_of(report: Report) -> list[Attachment]:
 
 def _attachments(report: Report, transcript: Transcript | None) -> list[Attachment]:
     """Another form may also collect signatures, identity cards and a recording of the visit."""
-    stored = list(Attachment.objects.filter(interview=report.interview_id))
+    stored = list(files_of(report))
     if transcript:
         return [each for each in stored if each.name in transcript.files]
     versions = Report.objects.filter(interview=report.interview_id)

@@ -7,7 +7,7 @@ from datetime import timedelta
 from statistics import fmean, median
 
 from django.db.models import Exists, OuterRef, QuerySet
-from django.db.models.functions import Length
+from django.db.models.functions import Coalesce, Length
 from django.utils import timezone
 
 from coding.quality.blindness import withheld
@@ -20,7 +20,9 @@ from core.roles import Permission
 from va_field.models import Interview, Report, is_counted
 from va_field.reports.scope import to_repeat
 
-DEATH, WHO = "interview__death", "interview__interviewer"
+DEATH = "interview__death"
+# A returned report that was given to someone else is its author's until they correct it.
+WHO = Coalesce("author", "interview__interviewer")
 ByInterviewer = dict[int, list[float]]
 
 
@@ -133,7 +135,7 @@ def _agreement(actor: User, reports: QuerySet[Report]) -> dict[str, ByInterviewe
     found: dict[str, ByInterviewer] = {name: {} for name in ("facts", "symptoms", "cause")}
     deaths = paired_deaths(actor).filter(pk__in=reports.values(DEATH))
     for pair in pairs_of(deaths.iterator(chunk_size=500)):
-        who = pair.first.interview.interviewer_id
+        who = pair.first.author_id or pair.first.interview.interviewer_id
         shares = (pair.facts_share, pair.symptoms_share, pair.cause.agrees)
         for values, share in zip(found.values(), shares, strict=True):
             if who and share is not None:

@@ -24,6 +24,10 @@ GUIDES = {
     "va_field:deaths": "guides/supervisors#assigning",
     "va_field:report": "guides/supervisors#reading-and-returning-a-report",
     "va_field:return_report": "guides/supervisors#reading-and-returning-a-report",
+    "va_field:returned_report": "guides/supervisors#reading-and-returning-a-report",
+    "va_field:report_version": "guides/supervisors#reading-and-returning-a-report",
+    "va_field:accounts_waiting": "guides/supervisors#when-two-interviewers-visited",
+    "va_field:accounts": "guides/supervisors#when-two-interviewers-visited",
     "va_field:duplicates": "guides/supervisors#duplicates",
     "va_field:duplicate": "guides/supervisors#duplicates",
     "va_field:reinterviews": "guides/supervisors#re-interviews",
@@ -120,6 +124,7 @@ GUIDES = {
 INTERVIEWERS_GUIDES = {
     "va_field:reports": "guides/interviewers#read-and-correct-your-reports",
     "va_field:report": "guides/interviewers#read-and-correct-your-reports",
+    "va_field:report_version": "guides/interviewers#read-and-correct-your-reports",
     "va_field:collect": "reference/odk-collect#connecting-a-device",
     "va_field:collect_code": "reference/odk-collect#connecting-a-device",
 }

@@ -46,6 +46,7 @@ IN_AREA = {
     "areas/{pk}": "area",
     "withdrawals/{uuid}": "interview",
     "reports/{uuid}": "report",
+    "versions/{version}": "1",
     "reports/{submission}": "submission",
     "media/{sha256}": "photo",
     "tablets/{pk}": "tablet",

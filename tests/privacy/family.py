@@ -165,6 +165,7 @@ def addresses(user):
         "interviewer_id": set(Interview.objects.values_list("interviewer", flat=True)),
         "pk": SuspectedDuplicate.objects.values_list("pk", flat=True),
         "sha256": [SHA],
+        "version": [1],
     }
     for route, view in _routes(get_resolver().url_patterns):
         guards = getattr(getattr(view, "cls", None), "permission_classes", [view])

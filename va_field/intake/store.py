@@ -20,6 +20,7 @@ from va_field.intake.who_records import flatten, with_submission_date
 from va_field.models import Death, Interview, RefusedInterview, Unmatched
 from va_field.reports.actions import store_reports
 from va_field.reports.refused_interviews import drop_refusals, store_refusals
+from va_field.reports.versions import has_held
 from va_field.reports.withdrawals import note_withdrawal
 
 BATCH = 1000
@@ -128,9 +129,13 @@ class Store:
             result = arrival.result
             result.outcome, result.report = each.outcome, each.report
             result.interview = each.report.interview
-            if unknown and each.outcome != "unchanged":
+            if unknown and each.outcome != "unchanged" and each.report.is_current:
                 waiting.append(Waiting(unmatched_id=unknown.pk, interview_id=result.interview.pk))
-        edited = [each.report.interview_id for each in done if each.outcome == "updated"]
+        edited = [
+            each.report.interview_id
+            for each in done
+            if each.outcome == "updated" and each.report.is_current
+        ]
         Waiting.objects.filter(interview__in=edited).delete()
         Waiting.objects.bulk_create(waiting)
         store_refusals(actor=self.actor, source=self.source, refusals=refusals)
@@ -164,7 +169,7 @@ class Store:
     def _check_edit(
         self, known: Interview | None, refused: Sequence[RefusedInterview | None]
     ) -> None:
-        if self.own and known and known.interviewer != self.actor:
+        if self.own and self.actor and known and not has_held(known, self.actor):
             raise Refusal(
                 "This id belongs to someone else's report. Ask your supervisor.",
                 code="imported_id_of_other_interviewer",

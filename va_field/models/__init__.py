@@ -25,6 +25,7 @@ from va_field.models.interviews import (
     InterviewState,
     NarrativeCheck,
     Report,
+    ReportEvent,
     Visit,
 )
 from va_field.models.odk import (
@@ -57,6 +58,7 @@ __all__ = [
     "PulledSubmission",
     "RefusedInterview",
     "Report",
+    "ReportEvent",
     "ReportUpload",
     "Strike",
     "SubmissionAlias",

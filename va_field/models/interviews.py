@@ -4,7 +4,7 @@ from functools import cached_property
 from uuid import uuid4
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.db.models.functions import Now
 from django.utils import timezone
 
@@ -81,6 +81,17 @@ class Visit(models.Model):
     interviewer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     outcome = models.CharField(max_length=11, choices=Outcome)
     visited_on = models.DateField(null=True)
+    received_at = models.DateTimeField(null=True, blank=True)
+    undecided = models.BooleanField(
+        default=False, db_default=False, help_text="A refusal that waits for a supervisor."
+    )
+
+    class Meta:
+        indexes = [
+            models.Index(
+                fields=["interview"], condition=Q(undecided=True), name="refusals_to_decide"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Visit {self.submission_id}"
@@ -94,11 +105,31 @@ class Habit(models.TextChoices):
 
 
 class Report(Deceased):
-    """One version of an interview, as it was submitted. An edit adds a version."""
+    """One version of an interview, as it was submitted. An edit adds a version.
+
+    The current version need not be the highest: a second interviewer's waits for a supervisor.
+    """
 
     interview = models.ForeignKey(Interview, models.PROTECT, related_name="reports")
     version = models.PositiveSmallIntegerField(default=1)
     is_current = models.BooleanField(default=True)
+    undecided = models.BooleanField(
+        default=False, db_default=False, help_text="A second account that waits for a supervisor."
+    )
+    author = models.ForeignKey(
+        User,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        db_index=False,
+        help_text="Whose account it is. If none is named, the interview's interviewer.",
+    )
+    based_on = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        help_text="The version that it corrects, or 0. If none is named, the one before it.",
+    )
     erased = models.BooleanField(default=False, db_default=False)
     digest = models.CharField(max_length=64, help_text="Tells a repeat from an edit.")
     submission_id = models.UUIDField(
@@ -129,10 +160,53 @@ class Report(Deceased):
             models.UniqueConstraint(
                 fields=["interview"], condition=Q(is_current=True), name="one_current_report"
             ),
+            models.CheckConstraint(
+                condition=Q(is_current=False) | Q(undecided=False), name="current_report_is_decided"
+            ),
+            models.CheckConstraint(
+                condition=Q(based_on__lt=F("version")), name="report_corrects_an_earlier_one"
+            ),
+        ]
+        indexes = [
+            models.Index(
+                fields=["interview"], condition=Q(undecided=True), name="accounts_to_decide"
+            )
         ]
 
     def __str__(self) -> str:
         return f"Report {self.pk}, version {self.version}"
+
+    @property
+    def interviewer(self) -> User | None:
+        return self.author or self.interview.interviewer
+
+    @property
+    def basis(self) -> int:
+        """The version that it corrects. 0 for an interview of its own."""
+        return self.version - 1 if self.based_on is None else self.based_on
+
+
+class ReportEvent(models.Model):
+    """What was done about a version. A physician who returns one stays unnamed."""
+
+    class Kind(models.TextChoices):
+        RETURNED = "returned"
+        RECALLED = "recalled"
+        REASSIGNED = "reassigned"
+        CHOSEN = "chosen"
+
+    report = models.ForeignKey(Report, models.PROTECT, related_name="events")
+    kind = models.CharField(max_length=10, choices=Kind)
+    by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    to = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    comment = models.TextField(blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Report event {self.pk}"
 
 
 _TO_CONVERT = Q(kind="audio", convert_at__isnull=False) & ~Q(file="")
@@ -162,6 +236,9 @@ class Attachment(models.Model):
     content_type = models.CharField(max_length=40)
     size = models.PositiveIntegerField()
     file = models.FileField(max_length=200, blank=True)
+    sent_with = models.ManyToManyField(
+        Report, related_name="files", blank=True, help_text="If none is named, the first version."
+    )
     # The rest is for recordings only.
     copy = models.FileField(max_length=200, blank=True, default="", db_default="")
     playback = models.CharField(

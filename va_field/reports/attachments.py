@@ -17,6 +17,7 @@ from core.errors import Refusal, quoted
 from core.models import User
 from core.web.downloads import media_response
 from va_field.models import Attachment, Death, Interview
+from va_field.reports.lineage import link_files
 from va_field.reports.recordings import convert_again, convert_first, convert_soon
 
 MAX_BYTES = 50 * 1024 * 1024
@@ -80,6 +81,7 @@ def attach_file(
             if _is_erased(interview):
                 return None
             attachment, _ = interview.attachments.get_or_create(sha256=sha256, defaults=about)
+            link_files(interview, actor, [sha256])
         copy.seek(0)
         store_bytes(actor=actor, attachment=attachment, stream=copy)
     return interview.attachments.filter(pk=attachment.pk).first()

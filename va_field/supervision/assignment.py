@@ -79,7 +79,7 @@ def assign_interviews(
         moving.append(each)
     if not moving:
         return 0
-    _check_blind(moving, interviewer)
+    check_blind(moving, interviewer)
 
     former = Interview.former_interviewers.through
     former.objects.bulk_create(
@@ -92,7 +92,7 @@ def assign_interviews(
     return len(moving)
 
 
-def _check_blind(interviews: list[Interview], interviewer: User) -> None:
+def check_blind(interviews: list[Interview], interviewer: User) -> None:
     """Nobody has a part in both interviews about one death."""
     repeated = [each.death_id for each in interviews if each.is_reinterview]
     first = [each.death_id for each in interviews if not each.is_reinterview]

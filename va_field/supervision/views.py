@@ -17,6 +17,7 @@ from core.web.figures import recent_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import Death, Interview, Report, Visit, is_counted
+from va_field.reports.accounts import accounts_to_decide
 from va_field.reports.scope import (
     SUPERVISE,
     first_interviews_of,
@@ -49,6 +50,7 @@ def progress(request: SignedInRequest) -> HttpResponse:
         "page": page_of(request, figures.value.by_interviewer if figures.value else [], 100),
         "duplicates": pairs_to_decide(request.user).count(),
         "withdrawals": withdrawals_to_decide(request.user).count(),
+        "accounts_waiting": accounts_to_decide(request.user).count(),
         "reinterviews": unassigned_reinterviews(request.user).count(),
     }
     return render(request, "va_field/supervision/progress.html", context)
@@ -81,6 +83,7 @@ def deaths(request: SignedInRequest) -> HttpResponse:
         "page": page,
         "rows": [(interview, visits.get(interview.pk)) for interview in page],
         "reported": set(reports.values_list("interview", flat=True)),
+        "accounts_waiting": accounts_to_decide(request.user).count(),
         "ticked": request.POST.getlist("interviews"),
         "unassigned": interviews.filter(STAGES["unassigned"], is_counted("death__")).count(),
     }

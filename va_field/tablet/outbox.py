@@ -13,6 +13,7 @@ from core.storage.outages import outage_behind
 from va_field.models import Attachment, Report, Visit
 from va_field.reports.answers import InvalidAnswers, submission_from
 from va_field.reports.attachments import announce
+from va_field.reports.lineage import link_files
 from va_field.reports.visits import CONSENTED, record_visit
 from va_field.tablet.serializers import SentReportSerializer
 
@@ -89,6 +90,7 @@ def _store(actor: User, sent: dict[str, Any]) -> None:
     )
     if outcome == CONSENTED:
         announce(interview, sent["attachments"])
+        link_files(interview, actor, [entry["sha256"] for entry in sent["attachments"]])
 
 
 def _sentence(error: Any) -> str:

@@ -44,7 +44,7 @@ def home(settings, tmp_path, monkeypatch):
     settings.MEDIA_ROOT = settings.HOME / "media"
     monkeypatch.delenv(VARIABLE, raising=False)
     monkeypatch.delenv("CAUSEWAY_SECRET_KEY", raising=False)
-    monkeypatch.setattr(os, "sync", lambda: None)
+    monkeypatch.setattr(os, "sync", lambda: None, raising=False)
     return settings.HOME
 
 
