@@ -1,8 +1,12 @@
+import hashlib
+import re
+from importlib import import_module
 from io import BytesIO
 from xml.etree.ElementTree import fromstring
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from xlsxwriter import Workbook
 
@@ -44,6 +48,14 @@ def add(file, **options):
     return library.add_form(actor=None, file=file, **options)
 
 
+def in_collect(xform):
+    """Whether a sent form can be edited, and how its name in Collect's lists is worked out."""
+    model = fromstring(xform).find("{*}head/{*}model")
+    editable = "{*}submission[@{http://www.opendatakit.org/xforms}client-editable='true']"
+    name = model.find("{*}bind[@nodeset='/data/meta/instanceName']")
+    return model.find(editable) is not None, None if name is None else name.get("calculate")
+
+
 @pytest.fixture
 def collect(db, client):
     interviewer = make_user("interviewer", make_area("N"))
@@ -65,7 +77,11 @@ def test_a_real_who_form_reaches_collect(
     added = command("add_form", folder / f"xlsform_{year}.xlsx", "--serve", "--media", media)
     _, offer = collect.form_list()
     assert (offer["formID"], offer["version"]) == (form_id, version)
-    data = fromstring(collect.download(offer)).find("{*}head/{*}model/{*}instance/*")
+    served = collect.download(offer)
+    editable, listed_by = in_collect(served)
+    assert editable
+    assert re.findall(r"/(Id\d+) ", listed_by) == ["Id10017", "Id10018", "Id10012"]
+    data = fromstring(served).find("{*}head/{*}model/{*}instance/*")
     assert (data.get("id"), data.get("version")) == (form_id, version)
     assert collect.media(offer) == {"a b.png": b"abc"}
     sex = next(q for q in Form.objects.get().questions if q["name"] == "id10019")
@@ -75,6 +91,30 @@ def test_a_real_who_form_reaches_collect(
     command("import_reports", folder / export)
     assert added["questionnaire"] == f"who-{year}"
     assert set(Report.objects.values_list("questionnaire", flat=True)) == {f"who-{year}"}
+
+
+NAMED = [*WHO, ["text", "Id10017", "Given name"]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "settings", "expected"),
+    [
+        (WHO, {}, (True, None)),
+        (NAMED, {"client_editable": "no", "Instance Name": "'VA'"}, (False, "'VA'")),
+        (NAMED, {"instance_name": ""}, (True, "normalize-space(concat( /data/Id10017 ))")),
+    ],
+)
+def test_a_forms_own_settings_for_collect_are_kept(db, rows, settings, expected):
+    assert in_collect(add(xlsform(rows, **settings)).xform) == expected
+
+
+def test_a_form_stored_by_an_earlier_release_becomes_editable(collect):
+    form = add(xlsform(NAMED), serve=True)
+    Form.objects.update(xform="<earlier/>", md5=hashlib.md5(b"<earlier/>").hexdigest())
+    Form.objects.create(form_id="odd", questionnaire="who-2016", xlsform=b"x", xform="<kept/>")
+    import_module("va_field.migrations.0009_editable_forms").convert_again(apps, None)
+    assert collect.download(collect.form_list()[1]).decode() == form.xform
+    assert Form.objects.get(form_id="odd").xform == "<kept/>"
 
 
 def test_questions_are_flat_and_plain(db):

@@ -154,6 +154,7 @@ def _convert(name: str, data: bytes) -> Converted:
                 limit=limit,
                 sheet=sheet,
             )
+    sheets |= _settings_for_collect(sheets)
     # As in ODK's own tools, a form with no form_id takes the name of its file.
     result = convert(sheets | {"fallback_form_name": re.sub(r"[^\w-]", "_", PurePath(name).stem)})
     survey = result._pyxform
@@ -167,6 +168,21 @@ def _convert(name: str, data: bytes) -> Converted:
         warnings=[text[:500] for text in (*_doubts(questions), *result.warnings[:50])],
         itemsets=result.itemsets,
     )
+
+
+def _settings_for_collect(sheets: Mapping[str, Any]) -> dict[str, list[dict[str, Any]]]:
+    """A sent form can be edited, and is listed by who died, unless its settings say otherwise."""
+    names = [str(row.get("name", "")) for row in sheets.get("survey") or []]
+    # The given name, the surname and the day of the interview. A reference must be unambiguous.
+    parts = [f"${{{name}}}" for name in ("Id10017", "Id10018", "Id10012") if names.count(name) == 1]
+    defaults = {"client_editable": "yes"}
+    if parts:
+        defaults["instance_name"] = "normalize-space(concat({}))".format(", ' ', ".join(parts))
+    stated, *rest = sheets.get("settings") or [{}]
+    own = {"_".join(heading.lower().split()) for heading in stated}
+    settings = stated | {name: value for name, value in defaults.items() if name not in own}
+    headings = dict.fromkeys(heading for row in (settings, *rest) for heading in row)
+    return {"settings": [settings, *rest], "settings_header": [headings]}
 
 
 def _doubts(questions: list[dict[str, Any]]) -> Iterator[str]:
