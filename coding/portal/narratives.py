@@ -1,64 +1,47 @@
-"""A narrative as physicians read it: known names hidden, and their keywords marked."""
+"""Physicians' keywords, and where they stand in a narrative."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
-MASK = "[name]"
-# An initial is no clue to who died, and masking "a" or "I" would ruin the text.
-SHORTEST_NAME = 2
+from coding.masking.masks import NAME, Mask
+from coding.masking.words import UNSPACED, fold, in_word, words_of
 
-_APOSTROPHES = str.maketrans("’ʼ`", "'''")
-# Scripts written without spaces: Thai and Lao, Myanmar, Khmer, kana, Han, and Hangul's suffixes.
-_UNSPACED = re.compile(
-    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]"
-)
+# A selection runs from word to word, so it leaves out the bracket at either of its ends.
+_MASKED = re.compile(r"\[name\]|^name\]|\[name$")
 
 
-def mask_names(text: str, names: Iterable[str]) -> str:
-    """Replace each part of each name, in any case and with or without its accents."""
-    parts = {part for name in names for part in _parts(_fold(name)[0])}
-    if not parts:
-        return text
-    folded, origin = _fold(text)
-    pattern = "|".join(re.escape(part) for part in sorted(parts, key=len, reverse=True))
-    pieces: list[str] = []
-    done = 0
-    for found in re.finditer(pattern, folded):
-        if not (_UNSPACED.search(found[0]) or _stands_alone(folded, *found.span())):
-            continue
-        between = text[done : origin[found.start()]]
-        if not pieces or between.strip(" -'’"):
-            pieces += [between, MASK]
-        done = origin[found.end()]
-    return "".join(pieces) + text[done:]
+def quotes_a_mask(keyword: str) -> bool:
+    return bool(_MASKED.search(keyword))
 
 
-def _fold(text: str) -> tuple[str, list[int]]:
-    """The text without case or accents, and where in the original each character came from."""
-    letters, origin = [], []
-    for index, written in enumerate(text.translate(_APOSTROPHES)):
-        for letter in unicodedata.normalize("NFKD", written).casefold():
-            if not unicodedata.combining(letter):
-                letters.append(letter)
-                origin.append(index)
-    return "".join(letters), [*origin, len(text)]
+def as_now_read(keyword: str, narrative: str, names: Iterable[str]) -> str:
+    """A stored keyword in the words of the narrative as it is masked today.
 
-
-def _parts(name: str) -> list[str]:
-    words = "".join(letter if _in_word(letter) else " " for letter in name).split()
-    return [word for word in words if len(word) >= SHORTEST_NAME or _UNSPACED.match(word)]
+    It quotes the narrative as its physician read it. A word that was hidden then may show now,
+    as in "had [name] fever", and a number that showed then may be hidden.
+    """
+    keyword = Mask().over(keyword)
+    parts = _MASKED.split(keyword)
+    if len(parts) == 1 or not any(parts) or keyword in " ".join(narrative.split()):
+        return keyword
+    recorded = {word.key for name in names for word in words_of(name)}
+    word = "|".join(map(re.escape, sorted({NAME, *recorded}, key=len, reverse=True)))
+    hidden = rf"(?:{word})(?:[ '-]+(?:{word})){{0,7}}"
+    pattern = hidden.join(r"\s+".join(map(re.escape, fold(part)[0].split(" "))) for part in parts)
+    folded, origin = fold(narrative)
+    readings = {
+        " ".join(narrative[origin[found.start()] : origin[found.end()]].split())
+        for found in re.finditer(pattern, folded)
+        if _stands_alone(folded, *found.span())
+    }
+    return readings.pop() if len(readings) == 1 else keyword
 
 
 def _stands_alone(text: str, start: int, end: int) -> bool:
-    return not any(map(_in_word, text[max(start - 1, 0) : start] + text[end : end + 1]))
-
-
-def _in_word(letter: str) -> bool:
-    # Unlike \w, this counts the vowel signs of Indic scripts as part of a word.
-    return unicodedata.category(letter)[0] in "LM"
+    around = text[max(start - 1, 0) : start] + text[end : end + 1]
+    return bool(UNSPACED.search(text[start:end])) or not any(map(in_word, around))
 
 
 class Passage(NamedTuple):
@@ -68,7 +51,7 @@ class Passage(NamedTuple):
 
 def passages_of(text: str, keywords: Mapping[str, Iterable[str]]) -> list[Passage]:
     """The text, cut wherever the sides whose keywords cover it change."""
-    folded, origin = _fold(text)
+    folded, origin = fold(text)
     covered = {side: bytearray(len(text)) for side in keywords}
     for side, words in keywords.items():
         for start, end in _spans(folded, words):
@@ -80,7 +63,7 @@ def passages_of(text: str, keywords: Mapping[str, Iterable[str]]) -> list[Passag
 
 def _spans(folded: str, keywords: Iterable[str]) -> Iterable[tuple[int, int]]:
     for keyword in set(keywords):
-        if pattern := r"\s+".join(map(re.escape, _fold(keyword)[0].split())):
+        if pattern := r"\s+".join(map(re.escape, fold(keyword)[0].split())):
             for found in re.finditer(pattern, folded):
-                if _UNSPACED.search(found[0]) or _stands_alone(folded, *found.span()):
+                if _stands_alone(folded, *found.span()):
                     yield found.span()

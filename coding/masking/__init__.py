@@ -1,0 +1,1 @@
+"""Hides who a text is about, and leaves what it says."""
