@@ -7,6 +7,7 @@ from django.core.mail import send_mail
 from django.urls import reverse
 from django.utils import timezone
 
+from coding.allocation.discussions import with_unread_messages
 from coding.allocation.eligibility import open_to
 from coding.allocation.offers import held_by
 from coding.allocation.physicians import Reader, pool
@@ -33,11 +34,14 @@ def send_daily_emails() -> int:
 def _body(reader: Reader, readers: list[Reader]) -> str:
     deadlines = list(held_by(reader.user).values_list("due_at", flat=True))
     waiting = len(open_to(reader, readers).values_list("case").order_by().distinct()[:MAX_COUNTED])
-    if not deadlines and not waiting:
+    unread = with_unread_messages(reader.user).count()
+    if not (deadlines or waiting or unread):
         return ""
     lines = [f"Cases that you hold: {len(deadlines)}"]
     if first := min(filter(None, deadlines), default=None):
         lines.append(f"The first is due on {timezone.localdate(first):%d %b %Y}.")
+    if unread:
+        lines.append(f"Cases with an unread message from your colleague: {unread}")
     lines.append(f"New cases open to you: {waiting}{' or more' if waiting == MAX_COUNTED else ''}")
     if settings.PUBLIC_URL:
         lines += ["", settings.PUBLIC_URL + reverse("coding:worklist")]

@@ -63,6 +63,10 @@ class Review(models.Model):
         Area, models.PROTECT, null=True, blank=True, db_index=False, related_name="+"
     )
 
+    # Annotated where a physician opens their own review.
+    colleague_present: bool
+    any_unread: bool
+
     class Meta:
         constraints = [
             models.UniqueConstraint(
@@ -114,6 +118,9 @@ class Message(models.Model):
     review = models.ForeignKey(Review, models.PROTECT, related_name="messages")
     text = models.TextField()
     sent_at = models.DateTimeField(default=timezone.now)
+    read_at = models.DateTimeField(
+        null=True, blank=True, help_text="When the other physician was first shown it."
+    )
 
     class Meta:
         ordering = ["id"]

@@ -5,11 +5,13 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from rest_framework.fields import BooleanField
 from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from coding.allocation.discussions import with_unread_messages
 from coding.allocation.offers import current_reviews_of, hand_back, take_next_case
 from coding.allocation.physicians import profile_of, update_physician
 from coding.allocation.slots import TAKEN
@@ -32,7 +34,12 @@ def _case_file(request: Request, review_id: UUID) -> Response:
     return Response(serializers.CaseFileSerializer(file).data)
 
 
-@extend_schema(parameters=[OpenApiParameter("state", enum=[state.value for state in TAKEN])])
+@extend_schema(
+    parameters=[
+        OpenApiParameter("state", enum=[state.value for state in TAKEN]),
+        OpenApiParameter("unread", bool, description="Only those with a message for you to read."),
+    ]
+)
 class Reviews(ListAPIView[Review]):
     """The reviews that you hold or have submitted, newest first."""
 
@@ -41,7 +48,9 @@ class Reviews(ListAPIView[Review]):
     queryset = Review.objects.none()
 
     def get_queryset(self) -> QuerySet[Review]:
-        reviews = current_reviews_of(actor_of(self.request)).order_by("-assigned_at", "-pk")
+        unread = self.request.query_params.get("unread") in BooleanField.TRUE_VALUES
+        listed = with_unread_messages if unread else current_reviews_of
+        reviews = listed(actor_of(self.request)).order_by("-assigned_at", "-pk")
         state = self.request.query_params.get("state")
         if state and state not in TAKEN:
             raise Refusal("Give held or submitted.", code="unknown_review_state", field="state")

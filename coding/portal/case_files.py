@@ -1,18 +1,23 @@
 """Everything that a reader is shown of a case. Pages and the API render these and nothing else."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
+from django.db.models import Exists
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
+from coding.allocation.discussions import colleague_present, with_unread_messages
 from coding.allocation.offers import refuse_if_ended, reviews_of
 from coding.deciding import INDEPENDENT, RECONCILIATION, STAGES
 from coding.models import Case, Message, Review, ReviewState
 from coding.portal.deidentified_reports import DeidentifiedReport, attachments_of, deidentified
-from coding.portal.narratives import Passage, passages_of
+from coding.portal.identifiers import mask_of
+from coding.portal.narratives import Passage, as_now_read, passages_of, quotes_a_mask
 from coding.workflow.cases import changed_cases
+from coding.workflow.reviews import note_as_read
 from core.audit import audit
 from core.icd10.catalogue import title_of
 from core.models import User
@@ -36,6 +41,7 @@ class Remark:
     by: str
     text: str
     sent_at: datetime
+    unread: bool
 
 
 @dataclass(frozen=True)
@@ -44,10 +50,16 @@ class CaseFile:
     account: DeidentifiedReport
     history: list[Opinion]
     discussion: list[Remark]
+    keywords: list[str]
+    draft: dict[str, Any]
 
     @property
     def discussing(self) -> bool:
         return self.review.stage == self.review.case.stage == RECONCILIATION
+
+    @property
+    def colleague_absent(self) -> bool:
+        return is_alone(self.review)
 
     @property
     def passages(self) -> list[Passage]:
@@ -66,9 +78,20 @@ class Change:
 
 
 def own_review(actor: User, review_id: UUID) -> Review:
-    review = get_object_or_404(reviews_of(actor).select_related("case__report"), uuid=review_id)
+    reviews = reviews_of(actor).select_related("case__report")
+    review = get_object_or_404(
+        reviews.annotate(
+            colleague_present=colleague_present(), any_unread=Exists(with_unread_messages(actor))
+        ),
+        uuid=review_id,
+    )
     refuse_if_ended(review)
     return review
+
+
+def is_alone(review: Review) -> bool:
+    """Whether a message about this review, from `own_review`, would wait with nobody to read it."""
+    return review.stage == review.case.stage == RECONCILIATION and not review.colleague_present
 
 
 def read_case_file(*, actor: User, review_id: UUID) -> CaseFile:
@@ -76,7 +99,17 @@ def read_case_file(*, actor: User, review_id: UUID) -> CaseFile:
     report = review.case.report
     assert report, "a case with no report has no slots"
     audit(actor, "narrative.read", report, review=review.pk)
-    return CaseFile(review, deidentified(report), _history(review), discussion_of(review))
+    account = deidentified(report)
+
+    def reread(keywords: list[str]) -> list[str]:
+        names = mask_of(report).names if any(map(quotes_a_mask, keywords)) else ()
+        return list(dict.fromkeys(as_now_read(each, account.narrative, names) for each in keywords))
+
+    history = [replace(each, keywords=reread(each.keywords)) for each in _history(review)]
+    draft = review.draft
+    if "keywords" in draft:
+        draft = draft | {"keywords": reread(draft["keywords"])}
+    return CaseFile(review, account, history, discussion_of(review), reread(review.keywords), draft)
 
 
 def serve_media(
@@ -89,12 +122,21 @@ def serve_media(
 
 
 def discussion_of(review: Review) -> list[Remark]:
+    """To be given it is to have read it."""
     if review.stage == INDEPENDENT:
         return []
     thread = Message.objects.filter(review__case=review.case_id, review__round=review.round)
+    messages = list(thread.select_related("review"))
+    note_as_read(review, messages)
+    discussing = review.stage == review.case.stage == RECONCILIATION
     return [
-        Remark(_label(message.review, review), message.text, message.sent_at)
-        for message in thread.select_related("review")
+        Remark(
+            by=_label(message.review, review),
+            text=message.text,
+            sent_at=message.sent_at,
+            unread=discussing and message.review_id == review.pk and not message.read_at,
+        )
+        for message in messages
     ]
 
 

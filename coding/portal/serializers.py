@@ -61,7 +61,9 @@ class AccountSerializer(serializers.Serializer[Any]):
     sex = serializers.CharField()
     age = serializers.CharField()
     language = serializers.CharField()
-    narrative = serializers.CharField(help_text="With the known names masked.")
+    narrative = serializers.CharField(
+        help_text="With known names, and numbers that identify, masked."
+    )
     timeline = SymptomSerializer(many=True)
     answers = CaseAnswerSerializer(many=True)
     attachments = CaseMediaSerializer(many=True)
@@ -82,6 +84,9 @@ class RemarkSerializer(serializers.Serializer[Any]):
     by = serializers.CharField(read_only=True)
     text = serializers.CharField()
     sent_at = serializers.DateTimeField(read_only=True)
+    unread = serializers.BooleanField(
+        read_only=True, help_text="You wrote it, and your colleague has yet to see it."
+    )
 
 
 class DraftSerializer(serializers.Serializer[Any]):
@@ -95,10 +100,13 @@ class DraftSerializer(serializers.Serializer[Any]):
 
 class CaseFileSerializer(serializers.Serializer[Any]):
     review = ReviewSerializer()
-    draft = DraftSerializer(source="review.draft")
+    draft = DraftSerializer()
     report = AccountSerializer(source="account")
     history = OpinionSerializer(many=True, help_text="The codes of earlier stages.")
     discussion = RemarkSerializer(many=True)
+    colleague_absent = serializers.BooleanField(
+        help_text="In reconciliation: nobody is there to read a message now."
+    )
 
 
 class AnswerSerializer(DraftSerializer):

@@ -7,13 +7,22 @@ from django.contrib import messages
 from django.forms import model_to_dict
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from coding.allocation import offers
+from coding.allocation.discussions import waiting_for, with_unread_messages
 from coding.allocation.physicians import profile_of, update_physician
+from coding.deciding import INDEPENDENT
 from coding.models import ReviewState
-from coding.portal.case_files import discussion_of, own_review, read_case_file, serve_media
+from coding.portal.case_files import (
+    discussion_of,
+    is_alone,
+    own_review,
+    read_case_file,
+    serve_media,
+)
 from coding.portal.forms import (
     AvailabilityForm,
     CannotCodeForm,
@@ -39,7 +48,7 @@ physicians_only = requires(Permission.CODE_DEATHS)
 def worklist(request: SignedInRequest) -> HttpResponse:
     submitted = offers.current_reviews_of(request.user).filter(state=ReviewState.SUBMITTED)
     context = {
-        "held": offers.held_by(request.user).order_by("due_at", "pk"),
+        "waiting": waiting_for(request.user),
         "page": page_of(request, submitted.order_by("-closed_at", "-pk"), size=20),
         "physician": profile_of(request.user),
         "now": timezone.now(),
@@ -150,7 +159,12 @@ def message(request: SignedInRequest, review_id: UUID) -> HttpResponse:
             send_message(actor=request.user, review_id=review_id, **form.cleaned_data)
             form = MessageForm()
     own = own_review(request.user, review_id)
-    context = {"review": own, "discussion": discussion_of(own), "message_form": form}
+    context = {
+        "review": own,
+        "discussion": discussion_of(own),
+        "message_form": form,
+        "colleague_absent": is_alone(own),
+    }
     return render(request, "coding/portal/discussion.html", context)
 
 
@@ -176,9 +190,14 @@ def _screen(request: SignedInRequest, review_id: UUID, **posted: Any) -> HttpRes
         "review": file.review,
         "account": file.account,
         "discussion": file.discussion,
-        "form": ReviewForm.from_draft(file.review.draft),
+        "form": ReviewForm.from_draft(file.draft),
+        "unread": with_unread_messages(request.user) if file.review.any_unread else [],
         "message_form": MessageForm(),
         "hand_back_form": HandBackForm(),
         "cannot_code_form": CannotCodeForm(auto_id="cannot_%s"),
     }
+    if file.review.stage != INDEPENDENT:
+        context["guide_url"] = (
+            reverse("manual:page", args=["guides/physicians"]) + "#when-you-differ"
+        )
     return render(request, "coding/portal/review.html", context | posted)

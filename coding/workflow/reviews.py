@@ -104,6 +104,17 @@ def send_message(*, actor: User, review_id: UUID, text: str) -> None:
     audit(actor, "message.sent", Message.objects.create(review=review, text=text))
 
 
+def note_as_read(review: Review, shown: Iterable[Message]) -> None:
+    """The physician of `review` was shown these. The case's reading is what is audited."""
+    unread = [
+        message.pk
+        for message in shown
+        if not message.read_at and message.review.physician_id != review.physician_id
+    ]
+    if unread and review.stage == RECONCILIATION:
+        Message.objects.filter(pk__in=unread, read_at=None).update(read_at=timezone.now())
+
+
 def _advance(actor: User, case: Case) -> None:
     reviews = case.reviews.filter(round=case.round, stage=case.stage, state=ReviewState.SUBMITTED)
     rule = Programme.current().agreement_rule

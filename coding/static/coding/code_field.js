@@ -1,6 +1,7 @@
 // ICD-10 search as a combobox: arrows walk the matches, Enter picks one, Escape closes the list.
 // Picking fires "picked" on the input. Fire "change" on it after setting its value.
 const PAUSE_MS = 100;
+const TIMEOUT_MS = 15_000;
 const WHOLE_CODE = /^[a-z]\d\d(\.?\d)?$/i;
 const bare = (code) => code.trim().replace(".", "").toUpperCase();
 
@@ -9,7 +10,7 @@ function combobox(field) {
   const list = field.querySelector("[role=listbox]");
   const status = field.querySelector("[role=status]");
   const prompt = status.textContent;
-  let active, timer, listed;
+  let active, timer, listed, signedOut;
 
   function activate(option) {
     active = option;
@@ -29,7 +30,10 @@ function combobox(field) {
   }
 
   async function matchesOf(query) {
-    const response = await fetch(`${field.dataset.search}?${new URLSearchParams({ code: query })}`);
+    const url = `${field.dataset.search}?${new URLSearchParams({ code: query })}`;
+    signedOut = false;
+    const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+    signedOut = response.redirected;
     if (!response.ok || response.redirected) throw new Error(response.statusText);
     return response.text();
   }
@@ -42,7 +46,8 @@ function combobox(field) {
     list.innerHTML = html ?? "";
     listed = html === null ? null : query;
     for (const [at, option] of [...list.children].entries()) option.id = `${list.id}_${at}`;
-    if (html === null) status.textContent = "The search did not answer. You can still type a code.";
+    if (html === null && signedOut) status.textContent = "You are signed out. Sign in again in another tab.";
+    else if (html === null) status.textContent = "The search did not answer. You can still type a code.";
     else if (!query.trim()) status.textContent = prompt;
     else if (!list.children.length) status.textContent = "Nothing in ICD-10 matches. Try fewer words.";
     else status.textContent = typed()?.dataset.title ?? `Matches: ${list.children.length}. Pick one.`;

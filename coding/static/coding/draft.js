@@ -1,6 +1,7 @@
 // Saves the form as a draft after each pause, one request at a time so that none overtakes another.
 const PAUSE_MS = 600;
 const RETRY_MS = 5000;
+const TIMEOUT_MS = 15_000;
 const form = document.getElementById("review");
 const status = document.getElementById("draft");
 let timer, unsaved, saving;
@@ -14,7 +15,8 @@ function saveAfter(delay) {
 async function save() {
   [unsaved, saving] = [false, true];
   const body = new URLSearchParams(new FormData(form));
-  const response = await fetch(form.dataset.draft, { method: "POST", body, keepalive: true }).catch(() => null);
+  const request = { method: "POST", body, keepalive: true, signal: AbortSignal.timeout(TIMEOUT_MS) };
+  const response = await fetch(form.dataset.draft, request).catch(() => null);
   saving = false;
   if (response?.status === 204) {
     if (!unsaved) status.textContent = "Draft saved.";

@@ -20,14 +20,12 @@ function goTo(key) {
   return Boolean(control);
 }
 
+const keywordsOf = (button) => [...button.parentElement.querySelectorAll("li")].map((each) => each.textContent);
+
 function adopt(button) {
   code.value = button.dataset.adopt;
   code.dispatchEvent(new Event("change", { bubbles: true }));
-  if (!new FormData(form).has("chips")) {
-    for (const keyword of button.parentElement.querySelectorAll("li")) {
-      form.dispatchEvent(new CustomEvent("keyword", { detail: keyword.textContent }));
-    }
-  }
+  form.dispatchEvent(new CustomEvent("borrow", { detail: keywordsOf(button) }));
   keywords.focus();
 }
 
@@ -48,6 +46,11 @@ document.addEventListener("keydown", (event) => {
 
 for (const button of document.querySelectorAll("[data-adopt]")) {
   button.addEventListener("click", () => adopt(button));
+  // A restored draft may hold what this button brought before.
+  const chosen = new FormData(form).getAll("chips");
+  if (code.value === button.dataset.adopt || keywordsOf(button).every((each) => chosen.includes(each))) {
+    form.dispatchEvent(new CustomEvent("borrowed", { detail: keywordsOf(button) }));
+  }
 }
 for (const control of document.querySelectorAll("[data-key]")) {
   control.ariaKeyShortcuts = `${NEEDS_CONTROL ? "Control+" : ""}Alt+${control.dataset.key}`;
