@@ -79,12 +79,11 @@ class Change:
 
 def own_review(actor: User, review_id: UUID) -> Review:
     reviews = reviews_of(actor).select_related("case__report")
-    review = get_object_or_404(
-        reviews.annotate(
-            colleague_present=colleague_present(), any_unread=Exists(with_unread_messages(actor))
-        ),
-        uuid=review_id,
-    )
+    discussions = {
+        "colleague_present": colleague_present(),
+        "any_unread": Exists(with_unread_messages(actor)),
+    }
+    review = get_object_or_404(reviews.annotate(**discussions), uuid=review_id)
     refuse_if_ended(review)
     return review
 
