@@ -107,7 +107,7 @@ FIELDS = {
     "coding.Decision": Classes(
         statistic="final_code", working="id case round stage rule outcome decided_at"
     ),
-    "coding.Message": Classes(account="text", working="id review sent_at"),
+    "coding.Message": Classes(account="text", working="id review sent_at read_at"),
     "coding.Physician": Classes(
         staff="user languages available away_until daily_cap wants_email emailed_on", working="id"
     ),

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 
-from coding.portal.narratives import mask_names
+from coding.masking.masks import Mask
+from coding.portal.identifiers import mask_of
 from va_field.models import Attachment, Report
 from va_field.questionnaire.form import Entry, Questionnaire
 from va_field.questionnaire.rules import NOT_KNOWN
 from va_field.reports.answers import questionnaire_of
 from va_field.reports.lineage import files_of
-from va_field.reports.transcripts import Transcript, is_transcribed, names_in, transcript_of
+from va_field.reports.transcripts import Transcript, is_transcribed, transcript_of
 
 # In the order in which they are shown.
 KINDS = POSITIVE, DETAIL, NEGATIVE = "positive", "detail", "negative"
@@ -45,19 +46,19 @@ class DeidentifiedReport:
 
 def deidentified(report: Report) -> DeidentifiedReport:
     """The caller checks that the reader may see this report, and audits the reading."""
-    names, form = _names_around(report), questionnaire_of(report)
+    mask, form = mask_of(report), questionnaire_of(report)
     transcript = transcript_of(report)
     account = DeidentifiedReport(
         sex=report.sex,
         age=report.age_text,
         language=report.language,
-        narrative=mask_names(report.narrative, names),
+        narrative=mask.over(report.narrative),
         timeline=form.timeline(report.answers) if form else [],
-        answers=_findings(form, report, names) if form else [],
+        answers=_findings(form, report, mask) if form else [],
         attachments=_attachments(report, transcript),
         erased=report.erased,
     )
-    return _transcribed(account, transcript, names) if transcript else account
+    return _transcribed(account, transcript, mask) if transcript else account
 
 
 def attachments_of(report: Report) -> list[Attachment]:
@@ -78,14 +79,14 @@ def _attachments(report: Report, transcript: Transcript | None) -> list[Attachme
 
 
 def _transcribed(
-    account: DeidentifiedReport, transcript: Transcript, names: set[str]
+    account: DeidentifiedReport, transcript: Transcript, mask: Mask
 ) -> DeidentifiedReport:
     findings = [
         Finding(
             POSITIVE if line.positive else NEGATIVE if line.negative else DETAIL,
             line.section,
             line.label,
-            mask_names(line.text, names) if line.typed else line.text,
+            mask.over(line.text) if line.typed else line.text,
         )
         for line in transcript.lines
         if line.shown
@@ -101,28 +102,15 @@ def _transcribed(
     )
 
 
-def _findings(form: Questionnaire, report: Report, names: set[str]) -> list[Finding]:
+def _findings(form: Questionnaire, report: Report, mask: Mask) -> list[Finding]:
     findings = []
     for section in form.describe(report.answers, private=False):
         for answer in section.answers:
             given = report.answers[answer.name]
             kind = NEGATIVE if given in ("no", NOT_KNOWN) else DETAIL
             # Only what was typed is shown as it was given. A choice's label holds no name.
-            text = mask_names(answer.text, names) if answer.text == given else answer.text
+            text = mask.over(answer.text) if answer.text == given else answer.text
             findings.append(
                 Finding(POSITIVE if answer.positive else kind, section.label, answer.label, text)
             )
     return sorted(findings, key=lambda finding: KINDS.index(finding.kind))
-
-
-def _names_around(report: Report) -> set[str]:
-    """Every name that the register, or any version of any interview of the death, gave."""
-    reports = Report.objects.filter(interview__death__interviews=report.interview_id)
-    names: set[str] = set()
-    for known, given, others, questionnaire, answers in reports.values_list(
-        "interview__death__registered__name", "name", "other_names", "questionnaire", "answers"
-    ):
-        names.update(str(name) for name in (known, given, *others) if name)
-        if is_transcribed(questionnaire):
-            names |= names_in(answers)
-    return names

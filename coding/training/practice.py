@@ -13,6 +13,7 @@ from django.db.models import Count, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from coding.deciding import MARKS
+from coding.masking.masks import Mask
 from coding.models import PracticeAnswer, PracticeCase
 from coding.training.exercises import checked_code
 from coding.training.marking import Score, mark_of
@@ -37,7 +38,8 @@ class Exercise:
 
 
 def exercise_of(case: PracticeCase, feedback: PracticeAnswer | None = None) -> Exercise:
-    return Exercise(case.uuid, case.pk, case.sex, case.age.spoken, case.narrative, feedback)
+    narrative = Mask().over(case.narrative)
+    return Exercise(case.uuid, case.pk, case.sex, case.age.spoken, narrative, feedback)
 
 
 def waiting_for(actor: User) -> QuerySet[PracticeCase]:
