@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 
@@ -13,15 +13,22 @@ from core.models import Area, Source, User
 from core.roles import Permission
 from va_field.intake.aliases import identify, is_universal, remember, replaced_among
 from va_field.intake.arrivals import Arrival, Imported, Intake, from_who, media_in, reject
-from va_field.intake.directory import Directory
+from va_field.intake.directory import Directory, holder, note_handed_over
+from va_field.intake.placements import Spot, note_refusals, note_reports, placements_by_id, spot_for
 from va_field.intake.who_records import flatten, with_submission_date
-from va_field.models import Death, Interview, RefusedInterview, Unmatched
+from va_field.models import Death, Interview, Placement, RefusedInterview, Unmatched
 from va_field.reports.actions import store_reports
 from va_field.reports.refused_interviews import drop_refusals, store_refusals
 from va_field.reports.withdrawals import note_withdrawal
 
 BATCH = 1000
-Waiting = Unmatched.interviews.through
+
+
+class Ready(NamedTuple):
+    arrival: Arrival
+    submission: Imported
+    spot: Spot
+    person: User | Unmatched | None
 
 
 def store_records(
@@ -80,6 +87,8 @@ class Store:
         self._store(turn)
         for arrival in batch:
             self.intake.count(arrival.result)
+        deaths = (each.result.report.interview.death for each in batch if each.result.report)
+        self.intake.no_area += len({death.pk for death in deaths if death.area_id is None})
         outcomes = [arrival.result.outcome for arrival in batch]
         if counts := {o: outcomes.count(o) for o in ("created", "updated") if o in outcomes}:
             audit(self.actor, "reports.imported", self.source, **counts)
@@ -93,6 +102,7 @@ class Store:
         versions = [turn[key].identity.version for key in turn if key in stored or key in refused]
         outdated = replaced_among(self.source, versions)
         erased_elsewhere = self._meet_other_sources([key for key in turn if key not in stored])
+        placed = placements_by_id(self.source, [*stored, *refused])
         ready, refusals = [], []
         for key, arrival in turn.items():
             known, earlier = stored.get(key), refused.get(key)
@@ -108,32 +118,35 @@ class Store:
                         code="erased_in_other_source",
                     )
                 elif arrival.fields:
-                    ready.append((arrival, *self._submission(arrival, known)))
+                    ready.append(self._ready(arrival, known, placed.get(key) if known else None))
                 elif known:
                     self._note_withdrawal(known.death)
                 else:
-                    refusals += self._refusal(arrival, earlier)
+                    refusals += self._refusal(arrival, earlier, placed.get(key))
             except Refusal as refusal:
                 reject(arrival, refusal)
-        done = store_reports(
-            actor=self.actor, source=self.source, submissions=[each for _, each, _ in ready]
-        )
-        waiting = []
-        for (arrival, _, unknown), each in zip(ready, done, strict=True):
-            result = arrival.result
-            result.outcome, result.report = each.outcome, each.report
-            result.interview = each.report.interview
-            if unknown and each.outcome != "unchanged":
-                waiting.append(Waiting(unmatched_id=unknown.pk, interview_id=result.interview.pk))
-        edited = [each.report.interview_id for each in done if each.outcome == "updated"]
-        Waiting.objects.filter(interview__in=edited).delete()
-        Waiting.objects.bulk_create(waiting)
-        store_refusals(actor=self.actor, source=self.source, refusals=refusals)
+        self._store_reports(ready)
+        store_refusals(actor=self.actor, source=self.source, refusals=[r for r, _ in refusals])
+        note_refusals(refusals)
         taken = [arrival for arrival in turn.values() if arrival.result.outcome != "rejected"]
         remember(self.source, taken)
         # These are counted under another id, or as deaths that were stored at the same moment.
         former = [key for arrival in taken for key in arrival.former_ids]
         drop_refusals(self.source, [*former, *(refused.keys() & stored.keys())])
+
+    def _store_reports(self, ready: list[Ready]) -> None:
+        done = store_reports(
+            actor=self.actor, source=self.source, submissions=[each.submission for each in ready]
+        )
+        new = []
+        for each, stored in zip(ready, done, strict=True):
+            result = each.arrival.result
+            result.outcome, result.report = stored.outcome, stored.report
+            result.interview = stored.report.interview
+            if stored.outcome != "unchanged":
+                new.append((stored.report, each))
+        note_reports((report, each.spot) for report, each in new)
+        note_handed_over((report, each.person) for report, each in new)
 
     def _refused(self, turn: dict[str, Arrival]) -> dict[str, RefusedInterview]:
         ids = [*turn, *(key for arrival in turn.values() for key in arrival.former_ids)]
@@ -174,47 +187,45 @@ class Store:
     def _covers(self, area: Area) -> bool:
         return self.actor is None or self.actor.can_in(self.permission, area)
 
-    def _place(self, arrival: Arrival) -> tuple[Area | None, Unmatched | None]:
-        place = self.directory.area(arrival.places)
-        area = place if isinstance(place, Area) else None
-        if area and not self._covers(area):
-            if not self.own:
-                raise Refusal(
-                    "{area} is outside your areas. Ask its supervisor.",
-                    code="imported_area_outside_areas",
-                    field="area",
-                    area=area,
-                )
-            # An interviewer cannot correct a sent form, so it stays in their own area.
-            area = None
-        return area, place if isinstance(place, Unmatched) else None
+    def _spot(self, arrival: Arrival, now: Area | None, earlier: Placement | None) -> Spot:
+        spot = spot_for(self.directory.area(arrival.places), now or self.home, earlier)
+        if spot.as_before or spot.waits_for or spot.area is None or self._covers(spot.area):
+            return spot
+        if not self.own:
+            raise Refusal(
+                "{area} is outside your areas. Ask its supervisor.",
+                code="imported_area_outside_areas",
+                field="area",
+                area=spot.area,
+            )
+        # An interviewer cannot correct a sent form, so it stays in their own area.
+        return Spot(now or self.home, as_before=earlier is not None)
 
     def _refusal(
-        self, arrival: Arrival, earlier: RefusedInterview | None
-    ) -> list[RefusedInterview]:
+        self, arrival: Arrival, earlier: RefusedInterview | None, placed: Placement | None
+    ) -> list[tuple[RefusedInterview, Spot]]:
         """What there is to store: nothing, if it only repeats the earlier one."""
-        area, unknown = self._place(arrival)
         was = earlier or RefusedInterview()
+        spot = self._spot(arrival, was.area, placed)
         now = RefusedInterview(
             source=self.source,
             external_id=arrival.result.id,
-            area=area or was.area or self.home,
+            area=spot.area,
             year=arrival.refusal_year or was.year,
-            unmatched=unknown if arrival.places else was.unmatched,
+            unmatched=spot.waits_for if arrival.places else was.unmatched,
         )
+        self.intake.refusals_with_no_area += now.area is None
         same = (now.area, now.year, now.unmatched) == (was.area, was.year, was.unmatched)
-        return [] if earlier and same else [now]
+        renamed = placed and not spot.as_before and spot.name != placed.name
+        return [] if earlier and same and not renamed else [(now, spot)]
 
-    def _submission(
-        self, arrival: Arrival, known: Interview | None
-    ) -> tuple[Imported, Unmatched | None]:
-        area, unknown = self._place(arrival)
+    def _ready(self, arrival: Arrival, known: Interview | None, placed: Placement | None) -> Ready:
+        spot = self._spot(arrival, known.death.area if known else None, placed)
+        person = self.interviewer or self.directory.interviewer(
+            arrival.interviewer, arrival.interviewer_id
+        )
         submission = Imported(
-            id=arrival.result.id,
-            area=area or (known and known.death.area) or self.home,
-            interviewer=self.interviewer
-            or self.directory.interviewer(arrival.interviewer, arrival.interviewer_id),
-            **arrival.fields,
+            id=arrival.result.id, area=spot.area, interviewer=holder(person), **arrival.fields
         )
         submission.check()
-        return submission, unknown
+        return Ready(arrival, submission, spot, person)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from core.errors import Refusal
 from core.roles import Permission
@@ -10,33 +9,34 @@ from core.uploads.limits import rejections
 from core.uploads.workflow import Report, State, Uploading, unchanged
 from va_field.erasure.remains import discard_files
 from va_field.intake.files import import_file
+from va_field.intake.placements import no_area_warnings
 from va_field.models import ReportUpload
 
-COUNTS = ("read", "created", "updated", "unchanged", "no_consent")
+COUNTS = ("read", "created", "updated", "unchanged", "no_consent", "no_area")
 
 
 def _prepare(upload: ReportUpload) -> Callable[[], Report]:
     """Do all the work here, in short transactions, so that tablets never wait behind it."""
     preview, row = upload.state == State.READING, unchanged(upload)
     row.update(rows_done=0)
-    with TemporaryDirectory() as folder:
-        # Messages and the audit log should name the file as its owner knows it.
-        file = Path(folder, upload.name.encode()[-255:].decode(errors="ignore"))
-        file.symlink_to(upload.file.path)
+    try:
         done = import_file(
             actor=upload.uploaded_by,
-            file=file,
+            file=Path(upload.file.path),
             source_name=upload.options["source"],
             rename=upload.options.get("columns") or None,
             date_order=upload.options.get("date_order") or None,
             preview=preview,
             progress=None if preview else lambda rows, _: row.update(rows_done=rows),
         )
+    except Refusal as refusal:
+        raise _naming_the_file(refusal, upload) from None
     return lambda: {
         **{count: getattr(done, count) for count in COUNTS},
         "layout": done.layout,
         "attachments": done.attachments,
-        "notes": done.notes,
+        "notes": [_by_owners_name(note, upload) for note in done.notes],
+        "warnings": no_area_warnings(done.no_area, done.refusals_with_no_area),
         # Enough to show a column or a date that was misread, and no name or narrative.
         "first_reports": [
             {
@@ -49,6 +49,21 @@ def _prepare(upload: ReportUpload) -> Callable[[], Report]:
         ],
         **rejections(done.rejected),
     }
+
+
+def _by_owners_name(text: str, upload: ReportUpload) -> str:
+    """The readers call the file by the id under which it is stored, which its owner never sees."""
+    stored = Path(upload.file.path)
+    return text.replace(str(stored), stored.name).replace(stored.name, upload.name)
+
+
+def _naming_the_file(refusal: Refusal, upload: ReportUpload) -> Refusal:
+    params = {
+        name: _by_owners_name(value, upload) if isinstance(value, str) else value
+        for name, value in refusal.params.items()
+    }
+    template = refusal.template if params else _by_owners_name(refusal.template, upload)
+    return type(refusal)(template, field=refusal.field, code=refusal.code, **params)
 
 
 def _question(refusal: Refusal) -> Report | None:

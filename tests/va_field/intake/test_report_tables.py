@@ -4,6 +4,7 @@ import pytest
 from django.core.management import CommandError
 
 from core.models import Area, User
+from va_field.intake.matches import match, unmatched
 from va_field.models import Death, Report
 
 HEADER = "id,sex,age,date_of_death,narrative,interviewer,area\n"
@@ -52,7 +53,10 @@ def test_unknown_areas_and_interviewers_are_kept_and_named(command, write):
     assert not User.objects.get().is_active
 
     command("add_user", "int-1", "--role", "interviewer", "--area", "North")
-    assert User.objects.get(is_active=True).interviews.count() == 2
+    account, [name] = User.objects.get(is_active=True), unmatched(None)
+    assert (account.interviews.count(), name.name, name.reports) == (0, "int-1", 2)
+    match(actor=None, unmatched_id=name.pk, user=account)
+    assert account.interviews.count() == 2
 
 
 def test_dates_that_could_be_either_order_ask_for_it(command, write):

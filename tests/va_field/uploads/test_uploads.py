@@ -88,3 +88,13 @@ def test_unknown_names_are_matched_on_the_page_and_by_the_api(supervisor, api_of
     interview = Report.objects.get().interview
     assert (interview.death.area, interview.interviewer) == (area, interviewer)
     assert "No name is waiting" in client.get(page).text
+
+
+@pytest.mark.parametrize(
+    "text", ['{"value": [', OTHER, '{"value": [{"Id10019": "male", "KEY": "a"}], "next": "more"}']
+)
+def test_a_file_is_called_by_its_owners_name_without_a_link(supervisor, api_of, monkeypatch, text):
+    monkeypatch.setattr(Path, "symlink_to", None)
+    started = api_of(supervisor).post(API, {"file": file_of(text)}, format="multipart").json()
+    assert "reports.csv" in str(started["report"])
+    assert started["id"] not in str(started["report"])

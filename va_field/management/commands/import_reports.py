@@ -7,6 +7,7 @@ from core import commands
 from core.models import DEFAULT_SOURCE
 from core.storage.database import bulk_loading
 from va_field.intake.files import import_file, is_export
+from va_field.intake.placements import no_area_warnings
 from va_field.intake.report_tables import import_reports
 
 
@@ -40,9 +41,16 @@ class Command(commands.ImportCommand):
         return {
             "read": done.table.read,
             **{outcome: done.outcomes[outcome] for outcome in outcomes},
+            **self.unplaced(done.no_area),
             **self.rejections(done.table.rejected),
             "notes": done.notes,
         }
+
+    def unplaced(self, deaths: int, refusals: int = 0) -> commands.Result:
+        warnings = no_area_warnings(deaths, refusals)
+        for warning in warnings:
+            self.tell(warning)
+        return {"no_area": deaths, "warnings": warnings}
 
     def import_questionnaires(self, **options: Any) -> commands.Result:
         # With disable=None the bar is drawn only on a terminal.
@@ -66,6 +74,7 @@ class Command(commands.ImportCommand):
         counts = ("read", "created", "updated", "unchanged", "no_consent", "attachments")
         return {
             **{count: getattr(intake, count) for count in counts},
+            **self.unplaced(intake.no_area, intake.refusals_with_no_area),
             **self.rejections(intake.rejected),
             "unmatched_areas": sorted(intake.unmatched_areas),
             "unmatched_interviewers": sorted(intake.unmatched_interviewers),
