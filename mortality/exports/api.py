@@ -34,6 +34,9 @@ class ExportOrderSerializer(serializers.Serializer):
         required=False, max_length=MAX_MAPPING_BYTES, help_text="The DHIS2 mapping as CSV text."
     )
     push = serializers.BooleanField(default=False)
+    decimals = serializers.BooleanField(
+        default=False, help_text="For DHIS2: keep fractions of deaths, whatever the data element."
+    )
 
     def order(self) -> Order:
         self.is_valid(raise_exception=True)

@@ -2,18 +2,44 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import Self
-from urllib.parse import SplitResult
+from typing import NamedTuple, Self
+from urllib.parse import SplitResult, urlencode
 
 from core.errors import Refusal, listed, quoted
 from core.remote import NoAnswer, fetch, fits_header, secure_url
-from mortality.exports.dhis2 import DataValue
+from mortality.exports.dhis2 import DataValue, value_set
 
 BATCH, BATCH_BYTES = 5000, 900_000
 TIMEOUT_SECONDS = 120
 MAX_ANSWER_BYTES = 10_000_000
+IDS_PER_QUERY = 200
+UNREADABLE = (ValueError, LookupError, TypeError, AttributeError)
+
+# By DHIS2's error codes. Those from E8000 are new in 2.43.
+SEVERAL_DATA_SETS = "E8002"
+_USUAL_ADVICE = "Check the mapping's ids, and that the period is open."
+_ADVICE = {
+    **dict.fromkeys(
+        ("E8003", "E8020", "E8021"),
+        "The data elements must be in a yearly data set. Name it in the mapping, as data_set.",
+    ),
+    **dict.fromkeys(
+        ("E7619", "E8122"),
+        "Check the data elements' value types. One of whole numbers refuses decimals.",
+    ),
+}
+
+
+class SeveralDataSets(Refusal):
+    """DHIS2 cannot tell which data set the values are for."""
+
+
+class Element(NamedTuple):
+    value_type: str
+    yearly_sets: list[str]
 
 
 @dataclass(frozen=True)
@@ -36,33 +62,93 @@ class Server:
             code="dhis2_not_https",
         )
 
-    def push(self, values: Sequence[DataValue]) -> None:
-        """Rehearse first, since DHIS2 keeps the good part of a set that it partly rejects."""
-        # Comments make values long, and a proxy in front of DHIS2 often takes only a megabyte.
-        longest = max((len(json.dumps(value)) for value in values), default=1)
-        size = max(min(BATCH, BATCH_BYTES // longest), 1)
-        batches = [values[at : at + size] for at in range(0, len(values), size)]
-        for rehearsal, outcome in (
-            (True, "Nothing was stored."),
-            (False, "Some values may have been stored; it is safe to push again."),
-        ):
-            try:
-                for batch in batches:
-                    _check_summary(*self._post(batch, rehearsal), sent=len(batch))
-            except Refusal as refusal:
-                reason = refusal.message.replace(self.token, "…")
-                raise Refusal(f"{reason} {outcome}") from None
+    def push(self, values: Sequence[DataValue], data_set: str = "") -> int:
+        """Returns how many of the values DHIS2 says that it held already.
 
-    def _post(self, values: Sequence[DataValue], rehearsal: bool) -> tuple[int, bytes]:
+        It rehearses first, since DHIS2 keeps the good part of a set that it partly rejects.
+        """
+        with self._failing_with("Nothing was stored."):
+            sets = {data_set: values}
+            try:
+                self._send(sets, rehearsal=True)
+            except SeveralDataSets:
+                # Only now, as naming a data set takes rights that older servers do not ask for.
+                sets = self._by_data_set(values)
+                self._send(sets, rehearsal=True)
+        with self._failing_with("Some values may have been stored; it is safe to push again."):
+            return self._send(sets, rehearsal=False)
+
+    def taking_decimals(self, elements: Collection[str]) -> set[str]:
+        """Those of the data elements that DHIS2 says are of the type Number."""
+        with self._failing_with("Nothing was stored."):
+            described = self._describe(elements)
+        return {uid for uid, each in described.items() if each.value_type == "NUMBER"}
+
+    @contextmanager
+    def _failing_with(self, outcome: str) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            reason = refusal.message.replace(self.token, "…")
+            raise Refusal(f"{reason} {outcome}", code=refusal.code) from None
+
+    def _send(self, sets: Mapping[str, Sequence[DataValue]], *, rehearsal: bool) -> int:
+        unchanged, query = 0, {"dryRun": str(rehearsal).lower()}
+        for data_set, values in sets.items():
+            # Comments make values long, and a proxy in front of DHIS2 often takes only a megabyte.
+            longest = max((len(json.dumps(value)) for value in values), default=1)
+            size = max(min(BATCH, BATCH_BYTES // longest), 1)
+            for at in range(0, len(values), size):
+                batch = values[at : at + size]
+                answer = self._ask("dataValueSets", query, json.dumps(value_set(batch, data_set)))
+                unchanged += _check_summary(*answer, sent=len(batch))
+        return unchanged
+
+    def _by_data_set(self, values: Sequence[DataValue]) -> dict[str, Sequence[DataValue]]:
+        """From 2.43 a request is for one data set, and a year's value needs a yearly one."""
+        elements = sorted({value["dataElement"] for value in values})
+        described = self._describe(elements)
+        yearly = {uid: described[uid].yearly_sets if uid in described else [] for uid in elements}
+        if unclear := [uid for uid, sets in yearly.items() if len(sets) != 1]:
+            raise Refusal(
+                "DHIS2 needs the data set, and shows no single yearly one for {elements}. Add a "
+                "row to the mapping with the kind data_set, the value all, and the id of a yearly "
+                "data set that holds every data element.",
+                code="dhis2_data_set_needed",
+                elements=listed(unclear),
+            )
+        return {
+            data_set: [value for value in values if yearly[value["dataElement"]] == [data_set]]
+            for data_set in sorted({sets[0] for sets in yearly.values()})
+        }
+
+    def _describe(self, elements: Collection[str]) -> dict[str, Element]:
+        """What the token may read of them, which may be nothing."""
+        uids, described = sorted(elements), {}
+        for at in range(0, len(uids), IDS_PER_QUERY):
+            query = {
+                "filter": f"id:in:[{','.join(uids[at : at + IDS_PER_QUERY])}]",
+                "fields": "id,valueType,dataSetElements[dataSet[id,periodType]]",
+                "paging": "false",
+            }
+            _, body = self._ask("dataElements", query)
+            with suppress(*UNREADABLE):
+                for each in json.loads(body)["dataElements"]:
+                    sets = [link["dataSet"] for link in each.get("dataSetElements", [])]
+                    yearly = [one["id"] for one in sets if one.get("periodType") == "Yearly"]
+                    described[each["id"]] = Element(each["valueType"], yearly)
+        return described
+
+    def _ask(
+        self, resource: str, query: Mapping[str, str], body: str | None = None
+    ) -> tuple[int, bytes]:
         base = self.url.path.rstrip("/").removesuffix("/api")
         headers = {
             "Authorization": f"ApiToken {self.token}",
             "Content-Type": "application/json",
             "Accept": "application/json",
         }
-        query = f"dryRun={str(rehearsal).lower()}"
-        url = self.url._replace(path=f"{base}/api/dataValueSets", query=query)
-        body = json.dumps({"dataValues": values})
+        url = self.url._replace(path=f"{base}/api/{resource}", query=urlencode(query))
         try:
             answer = fetch(
                 url,
@@ -70,7 +156,7 @@ class Server:
                 body,
                 timeout=TIMEOUT_SECONDS,
                 read=lambda response: response.read(MAX_ANSWER_BYTES),
-                resend_unanswered=False,  # DHIS2 may still be importing the first copy.
+                resend_unanswered=body is None,  # DHIS2 may still be importing the first copy.
             )
         except NoAnswer as error:
             raise Refusal(
@@ -83,7 +169,8 @@ class Server:
         return answer.status, answer.body
 
 
-def _check_summary(status: int, body: bytes, *, sent: int) -> None:
+def _check_summary(status: int, body: bytes, *, sent: int) -> int:
+    """Returns how many values were unchanged."""
     if 300 <= status < 400:
         raise Refusal(
             "DHIS2 answered with a redirect, which is never followed. Check the token, and set "
@@ -102,24 +189,31 @@ def _check_summary(status: int, body: bytes, *, sent: int) -> None:
         summary = document.get("response", document)
         counts = summary["importCount"]
         ignored, stored = int(counts["ignored"]), int(counts["imported"]) + int(counts["updated"])
-        conflicts = [
-            quoted(f"{each.get('object')}: {each.get('value')}", 200)
-            for each in summary.get("conflicts") or []
-        ]
-    except (ValueError, LookupError, TypeError, AttributeError):
+        conflicts = summary.get("conflicts") or []
+        codes = {each.get("errorCode") for each in conflicts}
+        named = [quoted(_conflict_text(each), 200) for each in conflicts]
+    except UNREADABLE:
         raise Refusal(
             "DHIS2 answered {status} without an import summary. Check CAUSEWAY_DHIS2_URL.",
             code="dhis2_no_summary",
             status=status,
         ) from None
-    if ignored or conflicts or stored != sent or status != 200 or summary.get("status") == "ERROR":
-        raise Refusal(
+    failed = conflicts or summary.get("rejectedIndexes") or summary.get("status") == "ERROR"
+    # From 2.38 to 2.42, a value that is ignored without a conflict was there already.
+    if failed or status != 200 or stored + ignored != sent:
+        raise (SeveralDataSets if SEVERAL_DATA_SETS in codes else Refusal)(
             "DHIS2 accepted {stored} of {sent} values and ignored {ignored} (status {status}). "
-            "Conflicts: {conflicts}. Check the mapping's ids, and that the period is open.",
+            "Conflicts: {conflicts}. {advice}",
             code="dhis2_values_ignored",
             stored=stored,
             sent=sent,
             ignored=ignored,
             status=status,
-            conflicts=listed(conflicts, "; ") or "none named",
+            conflicts=listed(named, "; ") or "none named",
+            advice=next((_ADVICE[code] for code in _ADVICE if code in codes), _USUAL_ADVICE),
         )
+    return ignored
+
+
+def _conflict_text(conflict: Mapping[str, object]) -> str:
+    return ": ".join(str(conflict[part]) for part in ("object", "value") if conflict.get(part))

@@ -133,15 +133,22 @@ def _anacod(actor: User | None, order: Order, area: Area | None) -> Product:
 
 def _dhis2(actor: User | None, order: Order) -> Product:
     table = mortality_table(actor=actor, settings=dhis2.by_period(order.settings))
-    values, notes = dhis2.data_values(table, order.mapping)
+    cells, left_out = dhis2.add_up(table, order.mapping)
+    server = Server.from_environment() if order.push else None
+    keep_decimals = dhis2.fractional_elements(cells)
+    if not order.decimals:
+        keep_decimals = server.taking_decimals(keep_decimals) if server else set()
+    values, notes = dhis2.data_values(table, cells, keep_decimals)
     if not values:
         raise Refusal(
             "There are no values to export. Choose another source, year or area.", code="no_values"
         )
-    if order.push:
-        server = Server.from_environment()
+    data_set, notes = dhis2.data_set_of(order.mapping), left_out + notes
+    if server:
         # Recorded first, since a push that fails may already have disclosed its values.
         audit(actor, "export.push_started", host=server.url.netloc, values=len(values))
-        server.push(values)
-        notes.insert(0, f"DHIS2 at {server.url.netloc} stored every value: {len(values):,}.")
-    return Product([json.dumps({"dataValues": values}).encode()], notes)
+        stored = f"DHIS2 at {server.url.netloc} stored every value: {len(values):,}."
+        if unchanged := server.push(values, data_set):
+            stored += f" It already held {unchanged:,} of them unchanged."
+        notes.insert(0, stored)
+    return Product([json.dumps(dhis2.value_set(values, data_set)).encode()], notes)

@@ -52,7 +52,7 @@ class ExportForm(forms.Form):
     iso3 = forms.CharField(label="ISO code", max_length=3, help_text="Three letters, such as SLE.")
     mapping = forms.FileField(
         label="Mapping table",
-        help_text="Columns: kind (data_element, org_unit or category_combo), value and uid.",
+        help_text="Columns: kind (data_element, org_unit, category_combo, data_set), value, uid.",
     )
     push = forms.BooleanField(label="Also send the values to DHIS2", required=False)
 

@@ -31,6 +31,7 @@ class Order:
     iso3: str = ""
     mapping: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     push: bool = False
+    decimals: bool = False
 
     def __post_init__(self) -> None:
         if self.format not in CONTENT_TYPES:

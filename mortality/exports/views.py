@@ -16,7 +16,7 @@ from mortality.models import Export
 PURPOSES = {
     TABLE: "Deaths, fractions and rates, as a workbook with its methods, CSV or JSON.",
     ANACOD: "Deaths and population for WHO's check of mortality data.",
-    DHIS2: "Counts of deaths under your own data elements and org units.",
+    DHIS2: "Deaths as counted, without weights, under your own data elements and org units.",
     RECORDS: "One row a death, with cause and tobacco use. No names, narratives or dates.",
 }
 

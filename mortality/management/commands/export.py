@@ -23,6 +23,9 @@ class Command(commands.Command):
         parser.add_argument("--iso3", default="", help="for anacod: its three-letter code")
         parser.add_argument("--mapping", type=Path, help="for dhis2: a table of kind, value, uid")
         parser.add_argument("--push", action="store_true", help="for dhis2: also send the values")
+        parser.add_argument(
+            "--decimals", action="store_true", help="for dhis2: never round shared-out deaths"
+        )
 
     def run(self, **options: Any) -> commands.Result:
         path = options["file"]
@@ -30,7 +33,7 @@ class Command(commands.Command):
             settings=TableSettings.from_query(options),
             format=path.suffix.lower().lstrip("."),
             mapping=read_mapping(options["mapping"]) if options["mapping"] else {},
-            **{name: options[name] for name in ("kind", "country", "iso3", "push")},
+            **{name: options[name] for name in ("kind", "country", "iso3", "push", "decimals")},
         )
         if order.format != order.extension:
             raise Refusal(
