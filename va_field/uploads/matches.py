@@ -187,7 +187,7 @@ class UnmatchedSerializer(serializers.ModelSerializer[Unmatched]):
         fields = ("id", "kind", "name", "reports", "suggested")
 
 
-class MatchSerializer(serializers.ModelSerializer[Unmatched]):
+class MatchedNameSerializer(serializers.ModelSerializer[Unmatched]):
     kind = serializers.CharField(help_text=" or ".join(Unmatched.Kind.values))
     area = serializers.CharField(source="area.code", allow_null=True)
     interviewer = serializers.CharField(source="user.username", allow_null=True)
@@ -238,7 +238,7 @@ class Matches(ListAPIView[Unmatched]):
     """The matches that bear on your areas, latest first. A name keeps its id once it is matched."""
 
     permission_classes = [can(SUPERVISE)]
-    serializer_class = MatchSerializer
+    serializer_class = MatchedNameSerializer
     queryset = Unmatched.objects.none()
 
     def get_queryset(self) -> QuerySet[Unmatched]:
@@ -248,10 +248,12 @@ class Matches(ListAPIView[Unmatched]):
 class OneMatch(APIView):
     permission_classes = [can(SUPERVISE)]
 
-    @extend_schema(responses=MatchSerializer)
+    @extend_schema(responses=MatchedNameSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """What a name was matched to, and how much that placed."""
-        return Response(MatchSerializer(get_object_or_404(matches(actor_of(request)), pk=pk)).data)
+        return Response(
+            MatchedNameSerializer(get_object_or_404(matches(actor_of(request)), pk=pk)).data
+        )
 
     @extend_schema(request=NameMatchSerializer, responses={204: None})
     def put(self, request: Request, pk: int) -> Response:
