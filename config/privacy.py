@@ -66,6 +66,9 @@ FIELDS = {
     ),
     "va_field.MatchKey": Classes(identity="key", working="id death"),
     "va_field.NarrativeCheck": Classes(working="report original likeness"),
+    "va_field.Placement": Classes(
+        staff="placed_by", working="id death refusal name area former_area"
+    ),
     "va_field.PulledSubmission": Classes(
         account="problem",
         working="id connection remote_id version state interview needs_attention seen_at "
@@ -93,7 +96,8 @@ FIELDS = {
     ),
     "va_field.Tablet": Classes(staff="label last_synced_at", working="id token"),
     "va_field.Unmatched": Classes(
-        staff="name key stand_in user", working="id kind interviews area"
+        staff="name key stand_in user matched_by",
+        working="id kind interviews area handed_over matched_at untraced",
     ),
     "va_field.Visit": Classes(
         staff="interviewer visited_on",

@@ -21,7 +21,7 @@ from va_field.supervision import views as supervision_views
 from va_field.tablet import api as tablet_api
 from va_field.tablet import views as tablet_views
 from va_field.uploads import api as upload_api
-from va_field.uploads import matches
+from va_field.uploads import matches, placing
 from va_field.uploads import views as upload_views
 
 CONNECTION = "fieldwork/connections/<slug:name>"
@@ -74,6 +74,9 @@ urlpatterns = [
     path("import/files/", upload_views.uploads, name="uploads"),
     path("import/files/<uuid:pk>/", upload_views.upload, name="upload"),
     path("import/matching/", matches.matching, name="matching"),
+    path("import/matching/matches/", matches.match_list, name="matches"),
+    path("import/matching/matches/<int:pk>/", matches.match_page, name="match"),
+    path("import/placing/", placing.placing, name="placing"),
     path("import/refusals/", upload_views.refusals, name="refusals"),
     # ODK Central and KoboToolbox
     path("fieldwork/connections/", pull_views.overview, name="connections"),
@@ -150,6 +153,10 @@ api_urlpatterns = [
     *router.urls,
     path("unmatched/", matches.UnmatchedNames.as_view(), name="unmatched"),
     path("unmatched/<int:pk>/match/", matches.MatchName.as_view(), name="match"),
+    path("matches/", matches.Matches.as_view()),
+    path("matches/<int:pk>/", matches.OneMatch.as_view()),
+    path("placements/", placing.Placements.as_view()),
+    path("placements/take-back/", placing.PlacementsTakenBack.as_view()),
     # ODK Central and KoboToolbox
     path("connections/", pull_api.Connections.as_view()),
     path("connections/<slug:name>/credentials/", pull_api.Credentials.as_view()),

@@ -1,5 +1,6 @@
 import re
 import secrets
+from itertools import chain, count
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.core.exceptions import ValidationError
@@ -36,6 +37,14 @@ def find_user(username: str) -> User:
         code="unknown_user",
         username=quoted(username),
     )
+
+
+def free_username(name: str) -> str:
+    """For someone known only from an import: their name, marked as such if it is taken."""
+    name = User.normalize_username(name)
+    marks = chain(["", " (imported)"], (f" (imported {n})" for n in count(2)))
+    choices = (name[: 150 - len(mark)] + mark for mark in marks)
+    return next(each for each in choices if not User.objects.filter(username__iexact=each))
 
 
 def administrator_grants() -> QuerySet[RoleGrant]:
@@ -81,7 +90,11 @@ def add_user(
             field="username",
             username=quoted(username),
         )
-    user.name, user.email, user.is_active, user.named_only = name, email, True, False
+    if user.pk:
+        # The imported name may be someone else's, so its interviews stay with it until a match.
+        user.username = free_username(user.username)
+        user.save(update_fields=["username"])
+    user = User(username=username, name=name, email=email)
     user.set_password(password)
     user.save()
     audit(actor, "user.added", user)

@@ -17,9 +17,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class NavItem:
+    """`also` are the paths of its pages that do not lie under its own address."""
+
     label: str
     url_name: str
     permission: Permission
+    also: tuple[str, ...] = ()
 
     @property
     def url(self) -> str:
@@ -35,6 +38,7 @@ def layout(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     menu = menu_of(user) if user and user.is_authenticated else []
     here = [item for item in menu if request.path.startswith(item.url)]
+    here = here or [item for item in menu if request.path.startswith(item.also)]
     return {
         "menu": menu,
         "menu_current": max(here, key=lambda item: len(item.url), default=None),

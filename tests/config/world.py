@@ -181,6 +181,7 @@ def _intake(world, area):
     upload = uploading.start(actor=world.insider("supervisor"), file=file, options=options)
     unmatched = Unmatched.objects.create(kind="area", name="Inn", key="inn")
     unmatched.interviews.add(Interview.objects.earliest("pk"))
+    match = Unmatched.objects.create(kind="area", name="Yn", key="yn", area=area)
     instance = Instance.objects.create(
         instance_id="i", first_id="i", problem=NAME, sent_by=world.insider("interviewer")
     )
@@ -199,6 +200,7 @@ def _intake(world, area):
     return {
         "report_upload": upload.pk,
         "unmatched": unmatched.pk,
+        "match": match.pk,
         "instance": instance.pk,
         "connection": connection.name,
         "pull_problem": pulled.pk,

@@ -67,6 +67,8 @@ class Intake:
     attachments: int = 0
     # Repeats that lack answers which the stored report has.
     incomplete: int = 0
+    no_area: int = 0
+    refusals_with_no_area: int = 0
     in_other_sources: Counter[str] = field(default_factory=Counter)
     unusable: Counter[str] = field(default_factory=Counter)
     examples: dict[str, str] = field(default_factory=dict)

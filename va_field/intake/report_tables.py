@@ -1,23 +1,25 @@
 """A plain table of reports, with one narrative to a row."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from django.db import transaction
 
 from core.ages import UNKNOWN_AGE, parse_age
-from core.areas.tree import AreaIndex
 from core.audit import audit
 from core.errors import Refusal
-from core.models import Source
+from core.models import Area, Source
 from core.sexes import UNKNOWN_SEX, parse_sex
 from core.sources import ensure_source
 from core.tables import Column, Row, Table, cells, read_table
-from va_field.intake.directory import PeopleIndex
-from va_field.models import Death
+from va_field.intake.arrivals import Intake
+from va_field.intake.directory import Directory, holder, note_handed_over
+from va_field.intake.placements import note_reports, placements_by_id, spot_for
+from va_field.models import Death, Unmatched
 from va_field.reports.actions import store_reports
 from va_field.reports.submissions import Submission
+from va_field.reports.versions import Stored
 
 BATCH = 500
 COLUMNS = [
@@ -38,6 +40,17 @@ class ReportImport:
     table: Table
     outcomes: Counter[str]
     notes: list[str]
+    no_area: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placed(Submission):
+    """A row whose area a match or a supervisor chose, so that moving it is no edit."""
+
+    area_as_sent: Area | None = None
+
+    def digest(self) -> str:
+        return Submission.digest(replace(self, area=self.area_as_sent))
 
 
 @transaction.atomic
@@ -50,22 +63,44 @@ def import_reports(
     any_edit: bool = False,
 ) -> ReportImport:
     """Store a file's reports for the operator. A changed row becomes a new version."""
-    areas, people = AreaIndex(), PeopleIndex()
+    directory = Directory(intake := Intake())
+    directory.turn_to_all()
     table = read_table(file, COLUMNS, rename=rename, date_order=date_order)
     source = ensure_source(actor=None, name=source_name)
-    table.resolve("area", areas.find_or_add)
-    table.resolve("interviewer", people.find_or_add)
+    table.resolve("area", directory.area_or_new)
+    table.resolve("interviewer", directory.interviewer_in_full)
     meet_stored_deaths(table, source, any_edit)
     submissions, repeats = _distinct_submissions(table)
     outcomes = Counter({"unchanged": repeats})
     for start in range(0, len(submissions), BATCH):
-        batch = submissions[start : start + BATCH]
-        outcomes.update(
-            s.outcome for s in store_reports(actor=None, source=source, submissions=batch)
-        )
+        done = _store(source, table, submissions[start : start + BATCH])
+        outcomes.update(each.outcome for each in done)
+        intake.no_area += sum(each.report.interview.death.area_id is None for each in done)
     if outcomes["created"] or outcomes["updated"]:
         audit(None, "reports.imported", source, file=table.name, **outcomes)
-    return ReportImport(table, outcomes, table.notes + areas.notes() + people.notes())
+    notes = table.notes + directory.areas.notes() + intake.closing_notes()
+    return ReportImport(table, outcomes, notes, intake.no_area)
+
+
+def _store(source: Source, table: Table, batch: list[tuple[Row, Submission]]) -> list[Stored]:
+    ids = [submission.id for _, submission in batch]
+    known = source.deaths.filter(external_id__in=ids).select_related("area")
+    areas = {death.external_id: death.area for death in known}
+    placed = placements_by_id(source, areas)
+    has_areas, spots, submissions = "area" in table.present, [], []
+    for row, submission in batch:
+        earlier = placed.get(submission.id) if submission.id in areas else None
+        given = row["area"] if has_areas else None
+        spots.append(spot := spot_for(given, areas.get(submission.id), earlier))
+        if earlier or spot.name:
+            sent = earlier.former_area if earlier and not has_areas else submission.area
+            submission = replace(Placed(**vars(submission), area_as_sent=sent), area=spot.area)
+        submissions.append(submission)
+    done = store_reports(actor=None, source=source, submissions=submissions)
+    new = [at for at, each in enumerate(done) if each.outcome != "unchanged"]
+    note_reports((done[at].report, spots[at]) for at in new)
+    note_handed_over((done[at].report, batch[at][0]["interviewer"]) for at in new)
+    return done
 
 
 def meet_stored_deaths(table: Table, source: Source, any_edit: bool) -> None:
@@ -102,19 +137,21 @@ def _contradictions(death: Death, row: Row) -> list[str]:
     return [fact for fact, differing in differs.items() if differing]
 
 
-def _distinct_submissions(table: Table) -> tuple[list[Submission], int]:
+def _distinct_submissions(table: Table) -> tuple[list[tuple[Row, Submission]], int]:
     """One submission for each id, and how many rows only repeat an earlier one."""
     first: dict[str, tuple[Row, Submission]] = {}
     repeats = 0
     for row in table.rows:
+        area = None if isinstance(row["area"], Unmatched) else row["area"]
         submission = Submission(**row.as_dict())
+        submission = replace(submission, area=area, interviewer=holder(row["interviewer"]))
         try:
             submission.check()
         except Refusal as refusal:
             table.reject(row, refusal.field, refusal.message)
             continue
         first_row, first_submission = first.setdefault(submission.id, (row, submission))
-        if first_submission != submission:
+        if first_submission != submission or first_row["area"] != row["area"]:
             table.reject(
                 row,
                 "id",
@@ -123,4 +160,4 @@ def _distinct_submissions(table: Table) -> tuple[list[Submission], int]:
             )
         elif first_row is not row:
             repeats += 1
-    return [submission for _, submission in first.values()], repeats
+    return list(first.values()), repeats

@@ -10,6 +10,7 @@ from va_field.models.deaths import (
     scan_again,
 )
 from va_field.models.intake import (
+    Placement,
     RefusedInterview,
     ReportUpload,
     SubmissionAlias,
@@ -55,6 +56,7 @@ __all__ = [
     "InterviewState",
     "MatchKey",
     "NarrativeCheck",
+    "Placement",
     "PulledSubmission",
     "RefusedInterview",
     "Report",

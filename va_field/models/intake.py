@@ -1,11 +1,16 @@
 """How reports come in: tablets, uploaded files, and the names, ids and refusals they bring."""
 
+from typing import Any
+
 from django.db import models
 from django.db.models import Q
+from django.db.models.signals import post_save
+from django.dispatch import receiver
 
 from core.models import ApiToken, Area, Source, User
 from core.models.uploads import BaseUpload
 from core.tables.cells import MAX_ID_LENGTH
+from va_field.models.deaths import Death
 from va_field.models.interviews import Interview
 
 
@@ -43,6 +48,16 @@ class Unmatched(models.Model):
     )
     area = models.ForeignKey(Area, models.PROTECT, null=True, blank=True, related_name="+")
     user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    handed_over = models.ManyToManyField(
+        Interview, related_name="handed_over_by", blank=True, help_text="Those given to the user."
+    )
+    matched_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    matched_at = models.DateTimeField(null=True, blank=True)
+    untraced = models.PositiveIntegerField(
+        default=0,
+        db_default=0,
+        help_text="Deaths that a match of release 0.1.0 may have placed, with nothing to show it.",
+    )
 
     class Meta:
         constraints = [
@@ -105,6 +120,53 @@ class RefusedInterview(models.Model):
 
     def __str__(self) -> str:
         return f"Refused interview {self.pk}"
+
+
+class Placement(models.Model):
+    """A match or a supervisor put a death, or a refusal, in an area. It can be taken back."""
+
+    death = models.OneToOneField(Death, models.CASCADE, null=True, blank=True)
+    refusal = models.OneToOneField(RefusedInterview, models.CASCADE, null=True, blank=True)
+    name = models.ForeignKey(
+        Unmatched,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="placements",
+        help_text="What its report calls the place.",
+    )
+    area = models.ForeignKey(Area, models.PROTECT, related_name="+", db_index=False)
+    former_area = models.ForeignKey(
+        Area, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+    placed_by = models.ForeignKey(
+        User,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The supervisor who placed this one. Empty if the name's match did.",
+    )
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(death=None, refusal__isnull=False)
+                | Q(death__isnull=False, refusal=None),
+                name="placement_of_one_record",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Placement {self.pk}"
+
+
+@receiver(post_save, sender=Death)
+def _forget_if_moved(instance: Death, update_fields: frozenset[str] | None, **kwargs: Any) -> None:
+    """A death that a correction has put in another area no longer follows its imported name."""
+    if update_fields and update_fields & {"area", "area_id"}:
+        Placement.objects.filter(death=instance).delete()
+        Unmatched.interviews.through.objects.filter(interview__death=instance).delete()
 
 
 class ReportUpload(BaseUpload):

@@ -7,6 +7,7 @@ from core import commands
 from core.accounts.people import add_user, generate_password
 from core.accounts.tokens import issue_token
 from core.areas.tree import find_area
+from core.models import User
 from core.roles import ROLES
 from core.signals import credentials_wanted
 
@@ -23,6 +24,10 @@ class Command(commands.Command):
     @transaction.atomic
     def run(self, **options: Any) -> commands.Result:
         password = generate_password()
+        imported = User.objects.filter(
+            username__iexact=options["username"].strip(), named_only=True
+        )
+        was_imported = imported.exists()
         user = add_user(
             actor=None,
             username=options["username"],
@@ -31,6 +36,11 @@ class Command(commands.Command):
             area=find_area(options["area"]) if options["area"] else None,
             name=options["name"],
         )
+        if was_imported:
+            self.tell(
+                "Imported interviews give this name. They are not this account's until a "
+                "supervisor matches the name to it, under Import, Matching."
+            )
         token = issue_token(actor=None, user=user).secret
         credentials = {"username": user.username, "password": password, "token": token}
         for _, more in credentials_wanted.send(Command, user=user):

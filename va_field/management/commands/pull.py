@@ -5,6 +5,7 @@ from django.core.management.base import CommandParser
 
 from core import commands
 from core.errors import Refusal, quoted
+from va_field.intake.placements import no_area_warnings
 from va_field.models import Connection
 from va_field.odk.pulls.connections import problems_of
 from va_field.odk.pulls.pull import pull
@@ -39,6 +40,9 @@ class Command(commands.Command):
         problems = problems_of(None).filter(connection__in=chosen)
         for entry in problems[:50]:
             self.tell(f"{entry.connection}, submission {entry.remote_id}: {entry.problem}")
+        warnings = no_area_warnings(totals["no_area"])
+        for warning in warnings:
+            self.tell(warning)
         if errors:
             raise Refusal("{reasons}", code="pulls_failed", reasons="\n".join(errors))
-        return {**totals, "to_check": problems.count()}
+        return {**totals, "to_check": problems.count(), "warnings": warnings}

@@ -24,6 +24,7 @@ class PullCredentialsSerializer(serializers.Serializer[Any]):
 class ConnectionSerializer(PullCredentialsSerializer, serializers.ModelSerializer[Connection]):
     source = serializers.CharField(required=False)  # type: ignore[assignment]
     stored = serializers.IntegerField(read_only=True, default=0)
+    no_area = serializers.IntegerField(read_only=True, default=0)
     pulling = serializers.BooleanField(read_only=True)
 
     class Meta:
@@ -31,7 +32,7 @@ class ConnectionSerializer(PullCredentialsSerializer, serializers.ModelSerialize
         read_only_fields = ["paused", "credentials_refused", "error", "pulled_at", "due_at"]
         fields = [
             *("name", "kind", "url", "project", "form", "source", "email", "secret"),
-            *("stored", "pulling", *read_only_fields),
+            *("stored", "no_area", "pulling", *read_only_fields),
         ]
 
 

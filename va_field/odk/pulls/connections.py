@@ -22,7 +22,7 @@ from core.errors import Conflict, Refusal
 from core.models import DEFAULT_SOURCE, User
 from core.remote import fits_header, secure_url
 from core.sources import ensure_source
-from va_field.models import Connection, PulledSubmission
+from va_field.models import Connection, Interview, PulledSubmission, is_counted
 from va_field.odk.pulls.client import CredentialsRefused
 from va_field.reports.scope import require_whole_programme
 
@@ -56,7 +56,10 @@ def _cipher() -> Fernet:
 def connections_of(actor: User | None) -> QuerySet[Connection]:
     require_whole_programme(actor)
     stored = Count("submissions", filter=Q(submissions__interview__isnull=False))
-    return Connection.objects.select_related("source").annotate(stored=stored).order_by("name")
+    placeless = Interview.objects.filter(is_counted("death__"), death__area=None)
+    no_area = Count("submissions", filter=Q(submissions__interview__in=placeless))
+    counted = Connection.objects.annotate(stored=stored, no_area=no_area)
+    return counted.select_related("source").order_by("name")
 
 
 def problems_of(actor: User | None) -> QuerySet[PulledSubmission]:

@@ -25,7 +25,7 @@ from va_field.reports.refused_interviews import take_back
 
 logger = logging.getLogger(__name__)
 State = PulledSubmission.State
-COUNTS = ("created", "updated", "no_consent", "rejected", "deleted", "failed", "media")
+COUNTS = ("created", "updated", "no_consent", "rejected", "deleted", "failed", "media", "no_area")
 
 
 class Overtaken(Conflict):
@@ -79,7 +79,7 @@ class Receiver:
         intake = store_records(actor=None, source=source, records=[record], origin=origin)
         if intake.rejected:
             raise Refusal("{reason}", code="submission_rejected", reason=intake.rejected[0].reason)
-        self.counts.update(created=intake.created, updated=intake.updated)
+        self.counts.update(created=intake.created, updated=intake.updated, no_area=intake.no_area)
         (result,) = intake.results
         entry.refusal_id = result.id if intake.no_consent else ""
         if intake.no_consent:
