@@ -5,19 +5,25 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.shortcuts import get_object_or_404
 
 from core.access import require
-from core.errors import Refusal
+from core.audit import audit
+from core.errors import Conflict, Refusal
 from core.models import AuditEvent, RoleGrant, User
 from core.roles import Permission, roles_with
 from va_field.models import Death, Interview, InterviewState, Report, is_counted
+from va_field.models.deaths import is_no_lead
 from va_field.supervision.assignment import (
+    UNFINDABLE,
     assign_interview,
     assign_interviews,
+    hand_over,
+    reinterviews_of,
     unassigned_reinterviews,
 )
+from va_field.supervision.edits import check_refused, edit_death
 
 BATCH = 500
 
@@ -41,15 +47,14 @@ def candidates(reinterviews: Sequence[Interview]) -> dict[int, list[User]]:
 
 def allocate_reinterviews() -> int:
     """Give each unassigned re-interview to the candidate with least to do. Returns how many."""
-    waiting = list(unassigned_reinterviews(None).values_list("pk", flat=True))
+    waiting = list(_ready().values_list("pk", flat=True))
     return sum(_allocate(waiting[i : i + BATCH]) for i in range(0, len(waiting), BATCH))
 
 
 @transaction.atomic
 def assign_reinterview(*, actor: User, interview_id: UUID, username: str) -> Interview:
-    require(actor, Permission.SUPERVISE_FIELDWORK)
-    waiting = unassigned_reinterviews(actor).select_for_update(of=["self"])
-    interview = get_object_or_404(waiting, uuid=interview_id)
+    """Give it out, or move it from whoever holds it."""
+    interview = _locked(actor, interview_id)
     able = {user.username: user for user in candidates([interview])[interview.pk]}
     if username not in able:
         raise Refusal(
@@ -63,8 +68,66 @@ def assign_reinterview(*, actor: User, interview_id: UUID, username: str) -> Int
 
 
 @transaction.atomic
+def reopen_reinterview(*, actor: User, interview_id: UUID, username: str = "") -> Interview:
+    """The family refused, and now agrees. With no username, it is given out like a new one."""
+    interview = _locked(actor, interview_id)
+    check_refused(interview)
+    if interview.death.erased or interview.death.consent_withdrawn_at:
+        raise Conflict(
+            "This family has withdrawn consent, or its details are erased. Nobody is sent back.",
+            code="reopening_without_consent",
+        )
+    interview.state = InterviewState.TO_DO
+    interview.save(update_fields=["state"])
+    hand_over([interview], None)
+    # While it was closed, a former holder who also supervises could read the first report.
+    knowing = _knowing([interview.death_id])[interview.death_id]
+    interview.former_interviewers.remove(*filter(None, knowing))
+    audit(actor, "refusal.reopened", interview)
+    if username:
+        return assign_reinterview(actor=actor, interview_id=interview_id, username=username)
+    _allocate([interview.pk])
+    return reinterviews_of(actor).get(pk=interview.pk)
+
+
+@transaction.atomic
+def add_directions(*, actor: User, interview_id: UUID, directions: str) -> Interview:
+    """They become the death's address. One that waited for them is given out at once."""
+    require(actor, Permission.SUPERVISE_FIELDWORK)
+    interview = get_object_or_404(reinterviews_of(actor), uuid=interview_id)
+    first = interview.death.interviews.get(is_reinterview=False)
+    edited = edit_death(actor=actor, interview=first, changes={"address": directions.strip()})
+    if edited.kept_from_report and not is_no_lead(edited.interview.death.address):
+        raise Conflict(
+            "The first report gives an address, which stands. To change it, return that report.",
+            code="directions_in_report",
+            field="directions",
+        )
+    if Interview.objects.filter(UNFINDABLE, pk=interview.pk).exists():
+        raise Refusal(
+            "Say how to find the household, such as by a landmark or the head of the family.",
+            code="no_directions",
+            field="directions",
+        )
+    _allocate([interview.pk])
+    return reinterviews_of(actor).get(pk=interview.pk)
+
+
+def _locked(actor: User, interview_id: UUID) -> Interview:
+    require(actor, Permission.SUPERVISE_FIELDWORK)
+    return get_object_or_404(
+        reinterviews_of(actor).select_for_update(of=["self"]), uuid=interview_id
+    )
+
+
+def _ready() -> QuerySet[Interview]:
+    """One with nothing to find the household by is held until a supervisor adds directions."""
+    return unassigned_reinterviews(None).exclude(UNFINDABLE)
+
+
+@transaction.atomic
 def _allocate(ids: list[int]) -> int:
-    waiting = list(unassigned_reinterviews(None).filter(pk__in=ids).select_for_update(of=["self"]))
+    waiting = list(_ready().filter(pk__in=ids).select_for_update(of=["self"]))
     able = candidates(waiting)
     to_do = Interview.objects.filter(
         is_counted("death__"), state__in=[InterviewState.TO_DO, InterviewState.RETURNED]

@@ -3,13 +3,17 @@
 from collections.abc import Collection, Sequence
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from core.access import in_scope, require
+from core.access import in_scope, require, require_in
 from core.audit import audit, audit_each
+from core.errors import Refusal
 from core.models import Source, User
-from va_field.models import RefusedInterview
+from va_field.models import Death, RefusedInterview
 from va_field.reports.scope import SUPERVISE
+
+# No death stands for these. One that is struck out did not happen, and so stands for nothing.
+COUNTED_ALONE = Q(counted_as=None) | Q(counted_as__struck_at__isnull=False)
 
 
 def refusals_of(actor: User | None) -> QuerySet[RefusedInterview]:
@@ -43,3 +47,30 @@ def take_back(*, actor: User | None, refusals: QuerySet[RefusedInterview]) -> in
     audit_each(actor, "refusal.taken_back", found)
     RefusedInterview.objects.filter(pk__in=[each.pk for each in found]).delete()
     return len(found)
+
+
+@transaction.atomic
+def count_as(*, actor: User, refusal: RefusedInterview, death: Death | None) -> None:
+    """The family agreed later, on the form that gave `death`. None undoes that.
+
+    The refusal is kept, so that importing its form again does not count it anew.
+    """
+    require_in(actor, SUPERVISE, refusal.area)
+    if death:
+        require_in(actor, SUPERVISE, death.area)
+        check_stands_for(death, refusal.source_id)
+    changing = RefusedInterview.objects.filter(pk=refusal.pk).exclude(counted_as=death)
+    if changing.update(counted_as=death):
+        action = "refusal.counted_as_death" if death else "refusal.counted_alone"
+        audit(actor, action, refusal, death=death and death.pk)
+    refusal.counted_as = death
+
+
+def check_stands_for(death: Death, source: int, refused: Death | None = None) -> None:
+    if death.source_id != source or not death.counted or death == refused:
+        raise Refusal(
+            "That death cannot stand for this refusal. Choose another of the same source that is "
+            "counted.",
+            code="death_cannot_stand_for_refusal",
+            field="interview",
+        )

@@ -11,10 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from core.sexes import SEXES
 from core.uploads.limits import read_unstored
 from core.uploads.workflow import date_order_asked
 from core.web.api import actor_of, can, validated
-from va_field.models import Interview, SuspectedDuplicate
+from va_field.models import Death, Interview, RefusedInterview, SuspectedDuplicate
+from va_field.reports.refused_interviews import count_as, refusals_of
 from va_field.reports.scope import (
     SUPERVISE,
     first_interviews_of,
@@ -26,6 +28,7 @@ from va_field.supervision import duplicates, serializers
 from va_field.supervision.assignment import assign_interviews
 from va_field.supervision.corrections import restore, return_report, strike_out
 from va_field.supervision.duplicate_scan import scan
+from va_field.supervision.edits import edit_death, reopen_refusal
 from va_field.supervision.forms import STAGE_CHOICES, DeathFilter
 from va_field.supervision.progress import progress_of
 from va_field.supervision.registration import import_death_list, register_death
@@ -35,7 +38,10 @@ AREA = OpenApiParameter("area", description="An area's code. Those inside it are
 FILTERS = [
     AREA,
     OpenApiParameter("interviewer", description="A username."),
-    OpenApiParameter("search", description="Part of a name, or an id."),
+    OpenApiParameter("search", description="Words of a name or address, or an id."),
+    OpenApiParameter("sex", enum=list(SEXES)),
+    OpenApiParameter("age", description="Such as 54 or 60-69."),
+    OpenApiParameter("died", description="Such as 2024, 2024-03 or 2024-03-14."),
     OpenApiParameter("stage", enum=[stage for stage, _ in STAGE_CHOICES]),
 ]
 
@@ -46,6 +52,10 @@ class ForSupervisors(APIView):
 
 def _interviews(request: Request) -> QuerySet[Interview]:
     return Interview.objects.filter(supervised(actor_of(request), "death__"))
+
+
+def _first_interview(request: Request, uuid: UUID) -> Interview:
+    return get_object_or_404(first_interviews_of(actor_of(request)), uuid=uuid)
 
 
 @extend_schema_view(get=extend_schema(parameters=FILTERS))
@@ -70,6 +80,75 @@ class Deaths(ForSupervisors, ListAPIView[Interview]):
         done = register_death(actor=actor_of(request), particulars=particulars)
         status = 201 if done.outcome == "created" else 200
         return Response(FirstInterviewSerializer(done.interview).data, status)
+
+
+class OneDeath(ForSupervisors):
+    @extend_schema(responses=FirstInterviewSerializer)
+    def get(self, request: Request, uuid: UUID) -> Response:
+        """A death, named by its first interview."""
+        return Response(FirstInterviewSerializer(_first_interview(request, uuid)).data)
+
+    @extend_schema(
+        request=serializers.DeathChangesSerializer, responses=serializers.EditedDeathSerializer
+    )
+    def patch(self, request: Request, uuid: UUID) -> Response:
+        """Correct what was registered. Where its report says otherwise, the report stands."""
+        interview = _first_interview(request, uuid)
+        changes = serializers.DeathChangesSerializer(data=request.data).changes()
+        edited = edit_death(actor=actor_of(request), interview=interview, changes=changes)
+        return Response(serializers.EditedDeathSerializer(edited).data)
+
+
+class Reopening(ForSupervisors):
+    @extend_schema(request=serializers.DeathChangesSerializer, responses=FirstInterviewSerializer)
+    def post(self, request: Request, uuid: UUID) -> Response:
+        """Reopen a refusal, given a name or address. With no interviewer it is unassigned."""
+        interview = _first_interview(request, uuid)
+        changes = serializers.DeathChangesSerializer(data=request.data).changes()
+        interview = reopen_refusal(actor=actor_of(request), interview=interview, changes=changes)
+        return Response(FirstInterviewSerializer(interview).data)
+
+
+def _later_death(request: Request) -> Death:
+    sent = validated(serializers.LaterReportSerializer, request.data)
+    return _first_interview(request, sent["interview"]).death
+
+
+class AgreedLater(ForSupervisors):
+    @extend_schema(
+        request=serializers.LaterReportSerializer, responses=SuspectedDuplicateSerializer
+    )
+    def post(self, request: Request, uuid: UUID) -> Response:
+        """Count a refusal as the death that its family reported later. This decides a pair."""
+        refused, death = _first_interview(request, uuid), _later_death(request)
+        pair = duplicates.join_refusal(actor=actor_of(request), refused=refused, death=death)
+        return Response(SuspectedDuplicateSerializer(pair).data)
+
+
+class WhoRefusals(ForSupervisors, ListAPIView[RefusedInterview]):
+    """The WHO forms without consent in your areas, newest first."""
+
+    serializer_class = serializers.WhoRefusalSerializer
+
+    def get_queryset(self) -> QuerySet[RefusedInterview]:
+        found = refusals_of(actor_of(self.request))
+        return found.select_related("source", "area", "counted_as").order_by("-pk")
+
+
+class WhoAgreedLater(ForSupervisors):
+    @extend_schema(request=serializers.LaterReportSerializer, responses={204: None})
+    def put(self, request: Request, pk: int) -> Response:
+        """Count a refused WHO form as the death that its family reported later."""
+        refusal = get_object_or_404(refusals_of(actor_of(request)), pk=pk)
+        count_as(actor=actor_of(request), refusal=refusal, death=_later_death(request))
+        return Response(status=204)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Count the refusal on its own again."""
+        refusal = get_object_or_404(refusals_of(actor_of(request)), pk=pk)
+        count_as(actor=actor_of(request), refusal=refusal, death=None)
+        return Response(status=204)
 
 
 class DeathList(ForSupervisors):
@@ -116,7 +195,7 @@ class Striking(ForSupervisors):
     @extend_schema(request=serializers.StrikeSerializer, responses={204: None})
     def put(self, request: Request, uuid: UUID) -> Response:
         """Strike out a death that did not happen, named by its first interview. It is kept."""
-        death = get_object_or_404(first_interviews_of(actor_of(request)), uuid=uuid).death
+        death = _first_interview(request, uuid).death
         reason = validated(serializers.StrikeSerializer, request.data)["reason"]
         strike_out(actor=actor_of(request), death=death, reason=reason)
         return Response(status=204)
@@ -124,7 +203,7 @@ class Striking(ForSupervisors):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, uuid: UUID) -> Response:
         """Restore the death, so that it is counted again."""
-        death = get_object_or_404(first_interviews_of(actor_of(request)), uuid=uuid).death
+        death = _first_interview(request, uuid).death
         restore(actor=actor_of(request), death=death)
         return Response(status=204)
 

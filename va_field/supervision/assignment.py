@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from core.access import in_scope, require_in
 from core.audit import audit
@@ -11,8 +12,12 @@ from core.errors import Conflict, Refusal
 from core.models import Area, AuditEvent, RoleGrant, User
 from core.roles import Permission, roles_with
 from va_field.models import Death, Interview, InterviewState, Report, is_counted
+from va_field.models.deaths import NO_LEAD
 
 MAX_AT_ONCE = 1000
+# The interviews of a death that has no name, address or position.
+UNFINDABLE = Q(death__latitude=None, death__name__iregex=NO_LEAD, death__address__iregex=NO_LEAD)
+NOT_HELD = Q(interviewer=None) | Q(interviewer__is_active=False)
 
 
 def interviewers_for(actor: User) -> QuerySet[User]:
@@ -80,16 +85,35 @@ def assign_interviews(
     if not moving:
         return 0
     _check_blind(moving, interviewer)
+    if repeats := [each.pk for each in moving if each.is_reinterview]:
+        _check_findable(repeats)
+    hand_over(moving, interviewer)
+    audit(actor, "interviews.assigned", interviewer, interviews=[each.pk for each in moving])
+    return len(moving)
 
+
+def hand_over(interviews: Sequence[Interview], interviewer: User | None) -> None:
+    """The caller has checked and locked them. Whoever held one may still send it."""
     former = Interview.former_interviewers.through
+    held = [each for each in interviews if each.interviewer_id]
     former.objects.bulk_create(
-        [former(interview_id=i.pk, user_id=i.interviewer_id) for i in moving if i.interviewer_id],
+        [former(interview_id=each.pk, user_id=each.interviewer_id) for each in held],
         ignore_conflicts=True,
     )
-    ids = [interview.pk for interview in moving]
-    Interview.objects.filter(pk__in=ids).update(interviewer=interviewer)
-    audit(actor, "interviews.assigned", interviewer, interviews=ids)
-    return len(moving)
+    Interview.objects.filter(pk__in=[each.pk for each in interviews]).update(
+        interviewer=interviewer, assigned_at=timezone.now() if interviewer else None
+    )
+    for each in interviews:
+        each.interviewer = interviewer
+
+
+def _check_findable(reinterviews: list[int]) -> None:
+    if Interview.objects.filter(UNFINDABLE, pk__in=reinterviews).exists():
+        raise Conflict(
+            "This re-interview has no name, address or position to find the household by. Add "
+            "directions first.",
+            code="reinterview_without_directions",
+        )
 
 
 def _check_blind(interviews: list[Interview], interviewer: User) -> None:
@@ -124,13 +148,19 @@ def _check_blind(interviews: list[Interview], interviewer: User) -> None:
         )
 
 
-def unassigned_reinterviews(actor: User | None) -> QuerySet[Interview]:
-    """Re-interviews in the supervisor's areas that nobody active holds, oldest first."""
-    waiting = Interview.objects.filter(
+def reinterviews_of(actor: User | None) -> QuerySet[Interview]:
+    """The re-interviews in the supervisor's areas, oldest first."""
+    found = Interview.objects.filter(
         is_counted("death__"),
         in_scope(actor, Permission.SUPERVISE_FIELDWORK, "death__area"),
-        Q(interviewer=None) | Q(interviewer__is_active=False),
         is_reinterview=True,
-        state=InterviewState.TO_DO,
     )
-    return waiting.select_related("death__area").order_by("pk")
+    return found.select_related("death__area").order_by("pk")
+
+
+def reinterviews_to_do(actor: User | None) -> QuerySet[Interview]:
+    return reinterviews_of(actor).filter(state=InterviewState.TO_DO)
+
+
+def unassigned_reinterviews(actor: User | None) -> QuerySet[Interview]:
+    return reinterviews_to_do(actor).filter(NOT_HELD)

@@ -24,9 +24,11 @@ from va_field.models import (
     is_counted,
     scan_again,
 )
+from va_field.reports.refused_interviews import check_stands_for
 from va_field.reports.scope import SUPERVISE, pairs_of
 from va_field.reports.withdrawals import note_withdrawal
 from va_field.supervision.duplicate_scan import suspect, take_turn
+from va_field.supervision.edits import check_refused
 
 Decision = SuspectedDuplicate.Decision
 SCANNED_ON_OPENING = 300
@@ -76,6 +78,20 @@ def decide(*, actor: User, pair: SuspectedDuplicate, decision: str) -> Suspected
     pair.save()
     audit(actor, "duplicate.decided", pair, decision=decision)
     return pair
+
+
+@transaction.atomic
+def join_refusal(*, actor: User, refused: Interview, death: Death) -> SuspectedDuplicate:
+    """The family that refused was interviewed after all, as `death`. It is undone like any pair."""
+    check_refused(refused)
+    check_stands_for(death, refused.death.source_id, refused.death)
+    suspect([(refused.death_id, death.pk)])
+    earlier, later = sorted([refused.death_id, death.pk])
+    pair = SuspectedDuplicate.objects.get(earlier=earlier, later=later)
+    if pair.decision == Decision.DIFFERENT:
+        undo(actor=actor, pair=pair)
+    decision = Decision.KEEP_LATER if later == death.pk else Decision.KEEP_EARLIER
+    return decide(actor=actor, pair=pair, decision=decision)
 
 
 @transaction.atomic

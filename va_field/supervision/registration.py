@@ -16,14 +16,14 @@ from core.sexes import UNKNOWN_SEX, parse_sex
 from core.sources import find_source
 from core.tables import Column, Row, Table, cells, read_table
 from core.tables.sheets import File
-from va_field.models import Interview, InterviewState
+from va_field.models import Death, Interview, InterviewState
 from va_field.reports.actions import first_interviews
 from va_field.reports.scope import SUPERVISE
 from va_field.reports.submissions import Particulars
 from va_field.reports.versions import settle_facts
 from va_field.supervision.assignment import assign_interview, check_covers
 from va_field.supervision.duplicate_scan import record_of
-from va_field.supervision.similarity import Record, contradictions
+from va_field.supervision.similarity import contradictions
 
 BATCH = 500
 COLUMNS = [
@@ -48,7 +48,7 @@ class Registered:
 def register_death(*, actor: User, particulars: Particulars) -> Registered:
     """Sent again under the same id, it is stored once; changed, it is a correction."""
     require(actor, SUPERVISE)
-    [result] = _store_deaths(actor, find_source(DEFAULT_SOURCE), [_checked(actor, particulars)])
+    [result] = _store_deaths(actor, find_source(DEFAULT_SOURCE), [checked(actor, particulars)])
     if isinstance(result, Refusal):
         raise result
     if result.outcome != "unchanged":
@@ -56,21 +56,25 @@ def register_death(*, actor: User, particulars: Particulars) -> Registered:
     return result
 
 
-def _checked(actor: User | None, death: Particulars) -> Particulars:
+def checked(actor: User | None, death: Particulars) -> Particulars:
     """With no area given, a supervisor of one area means that area."""
     death.check()
     # This also keeps a spreadsheet's row of totals from being counted as a death.
+    check_can_be_found(death)
+    if actor:
+        death = replace(death, area=supervised_area(actor, death.area))
+    if death.interviewer:
+        check_covers(death.interviewer, death.area)
+    return death
+
+
+def check_can_be_found(death: Death | Particulars) -> None:
     if not (death.name or death.address):
         raise Refusal(
             "Give a name or an address, so that the family can be found.",
             code="no_name_or_address",
             field="name",
         )
-    if actor:
-        death = replace(death, area=_supervised_area(actor, death.area))
-    if death.interviewer:
-        check_covers(death.interviewer, death.area)
-    return death
 
 
 def _store_deaths(
@@ -113,12 +117,13 @@ def _correct(actor: User | None, interview: Interview, given: Particulars) -> st
             code="id_taken_in_other_area",
             field="id",
         )
+    # An old list must not undo a supervisor's edit.
+    blank = Particulars(id=given.id)
+    given = replace(given, **{name: getattr(blank, name) for name in death.corrected or ()})
     facts = death.registered | {name: value for name, value in given.facts().items() if value}
     changed = facts != death.registered
     if changed:
-        day = given.date_of_death
-        told = Record(given.name, given.sex, given.age, day, day.year if day else None)
-        differing = contradictions(record_of(death), told)
+        differing = contradictions(record_of(death), record_of(given))
         if len(differing) > 1:
             raise Conflict(
                 "The stored death with this id has another {facts}. Give a new death a new id, or "
@@ -141,7 +146,7 @@ def _correct(actor: User | None, interview: Interview, given: Particulars) -> st
     return "updated" if changed else "unchanged"
 
 
-def _supervised_area(actor: User, given: Area | None) -> Area | None:
+def supervised_area(actor: User, given: Area | None) -> Area | None:
     roots = actor.areas_for(SUPERVISE)
     area = roots[0] if given is None and len(roots) == 1 else given
     if not actor.can_in(SUPERVISE, area):
@@ -206,7 +211,7 @@ def _distinct_deaths(actor: User | None, table: Table) -> tuple[list[tuple[Row, 
     repeats = 0
     for row in table.rows:
         try:
-            death = _checked(actor, Particulars(**row.as_dict()))
+            death = checked(actor, Particulars(**row.as_dict()))
         except Refusal as refusal:
             table.reject(row, refusal.field, refusal.message)
             continue

@@ -8,7 +8,7 @@ from core.errors import Refusal, quoted
 from core.models import User
 from core.sexes import parse_sex
 from core.web.api import ParsedField
-from va_field.models import Death, Interview, SuspectedDuplicate
+from va_field.models import Death, Interview, RefusedInterview, SuspectedDuplicate
 from va_field.reports.api import OPTIONAL
 from va_field.reports.submissions import Particulars
 from va_field.supervision.assignment import MAX_AT_ONCE
@@ -27,7 +27,7 @@ def _find_person(username: str) -> User:
 
 class RegistrationSerializer(serializers.Serializer[Particulars]):
     id = serializers.CharField(help_text="Your id for this death. Repeats are safe.")
-    name = serializers.CharField()
+    name = serializers.CharField(help_text="Needed unless there is an address.", **OPTIONAL)
     area = ParsedField(find_area, help_text="A code. By default, your own area.", **OPTIONAL)
     address = serializers.CharField(**OPTIONAL)
     sex = ParsedField(parse_sex, **OPTIONAL)
@@ -36,12 +36,25 @@ class RegistrationSerializer(serializers.Serializer[Particulars]):
     interviewer = ParsedField(_find_person, help_text="A username.", **OPTIONAL)
 
     def particulars(self) -> Particulars:
+        return Particulars(**{k: v for k, v in self.sent().items() if v is not None})
+
+    def sent(self) -> dict[str, Any]:
         self.is_valid(raise_exception=True)
         if unknown := sorted(set(self.initial_data) - set(self.fields)):
             raise serializers.ValidationError(
                 {name: [f"Unknown field. Use: {', '.join(self.fields)}."] for name in unknown[:20]}
             )
-        return Particulars(**{k: v for k, v in self.validated_data.items() if v is not None})
+        return dict(self.validated_data)
+
+
+class DeathChangesSerializer(RegistrationSerializer):
+    """A field that is left out stays as it is. An empty one becomes unknown."""
+
+    id = None  # type: ignore[assignment]
+
+    def changes(self) -> dict[str, Any]:
+        blank = Particulars(id="")
+        return {name: value or getattr(blank, name) for name, value in self.sent().items()}
 
 
 class RegisteredDeathSerializer(serializers.ModelSerializer[Death]):
@@ -73,6 +86,32 @@ class FirstInterviewSerializer(serializers.ModelSerializer[Interview]):
     class Meta:
         model = Interview
         fields = ["uuid", "state", "interviewer", "death"]
+
+
+class EditedDeathSerializer(serializers.Serializer[Any]):
+    interview = FirstInterviewSerializer()
+    changed = serializers.ListField(child=serializers.CharField())
+    kept_from_report = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="Fields where the report says otherwise, and stands.",
+    )
+
+
+class LaterReportSerializer(serializers.Serializer[Any]):
+    interview = serializers.UUIDField(help_text="The first interview of the death to count.")
+
+
+class WhoRefusalSerializer(serializers.ModelSerializer[RefusedInterview]):
+    submission = serializers.CharField(source="external_id")
+    source = serializers.CharField(source="source.name")  # type: ignore[assignment]
+    area = serializers.CharField(source="area.code", allow_null=True)
+    counted_as = serializers.CharField(
+        source="counted_as.external_id", allow_null=True, help_text="The id of its death."
+    )
+
+    class Meta:
+        model = RefusedInterview
+        fields = ["id", "submission", "source", "area", "year", "counted_as"]
 
 
 class DeathListSerializer(serializers.Serializer[Any]):

@@ -2,14 +2,15 @@
 
 import hashlib
 import re
+from calendar import monthrange
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 from anyascii import anyascii
 from rapidfuzz import fuzz
 
-from core.ages import UNKNOWN_AGE, Age, days_in
+from core.ages import DAYS_IN, UNKNOWN_AGE, Age, days_in
 from core.sexes import UNKNOWN_SEX
 
 NAME_SIMILARITY = 85
@@ -23,7 +24,10 @@ NO_NAME |= {"inconnu", "inconnue", "bebe"}
 
 @dataclass(frozen=True)
 class Record:
-    """`place` is the area's ancestors, then the area itself; empty if it is not known."""
+    """`place` is the area's ancestors, then the area itself; empty if it is not known.
+
+    `month` is for a death whose month is known, but not its day.
+    """
 
     name: str = ""
     sex: str = UNKNOWN_SEX
@@ -31,12 +35,38 @@ class Record:
     date_of_death: date | None = None
     year: int | None = None
     place: tuple[str, ...] = ()
+    month: int | None = None
+    address: str = ""
+
+    @cached_property
+    def days(self) -> tuple[date, date] | None:
+        """The first and last day on which the death may have been."""
+        if self.date_of_death:
+            return self.date_of_death, self.date_of_death
+        if not self.year:
+            return None
+        first, last = (self.month, self.month) if self.month else (1, 12)
+        return date(self.year, first, 1), date(self.year, last, monthrange(self.year, last)[1])
+
+    @cached_property
+    def calendar_month(self) -> tuple[int, int] | None:
+        if day := self.date_of_death:
+            return day.year, day.month
+        return (self.year, self.month) if self.year and self.month else None
+
+    @property
+    def age_is_exact(self) -> bool:
+        return self.age.end - self.age.start <= days_in(1) + 1
+
+    @cached_property
+    def household(self) -> list[str]:
+        """The words of the address, in no particular order."""
+        return sorted(set(_latin_words(self.address)) - NO_NAME)
 
     @cached_property
     def words(self) -> list[str]:
         """The name in Latin letters, in no particular order."""
-        words = re.findall(r"[a-z0-9]+", re.sub(r"['`]", "", anyascii(self.name)).lower())
-        return sorted([word for word in words if word not in NO_NAME][:MAX_WORDS])
+        return sorted([word for word in _latin_words(self.name) if word not in NO_NAME][:MAX_WORDS])
 
     @cached_property
     def sounds(self) -> list[str]:
@@ -51,28 +81,42 @@ def look_alike(a: Record, b: Record) -> bool:
     dated, aged = bool(a.year and b.year), a.age.known and b.age.known
     if a.words and b.words:
         # A name alone, which is all that a visit to an empty house gives, must be local.
-        nested = all(x == y for x, y in zip(a.place, b.place, strict=False))
-        return dated or aged or nested
+        return dated or aged or _nested(a, b)
+    if same_household(a, b):
+        return _nested(a, b)
     return (
-        bool(a.place and a.date_of_death)
-        and (a.place, a.date_of_death, a.sex) == (b.place, b.date_of_death, b.sex)
-        and all(each.age.end - each.age.start <= days_in(1) + 1 for each in (a, b))
+        bool(a.place and a.calendar_month)
+        and (a.place, a.calendar_month, a.sex) == (b.place, b.calendar_month, b.sex)
+        and _days_between(a, b) == 0
+        and a.age_is_exact
+        and b.age_is_exact
         and a.age.overlaps(b.age)
     )
+
+
+def same_household(a: Record, b: Record) -> bool:
+    """By the name, or by the address where either has no name."""
+    if a.words and b.words:
+        return _names_alike(a, b)
+    return bool(a.household) and a.household == b.household
+
+
+def facts_in_common(a: Record, b: Record) -> int:
+    """How many of sex, age and date both records give."""
+    sexed = UNKNOWN_SEX not in (a.sex, b.sex)
+    return sum([sexed, a.age.known and b.age.known, bool(a.year and b.year)])
 
 
 def contradictions(a: Record, b: Record) -> list[str]:
     """The facts that differ by more than two tellings would. An unknown contradicts nothing."""
     slack = int(AGE_SLACK_SHARE * max(a.age.start, b.age.start)) + AGE_SLACK_DAYS
-    if a.date_of_death and b.date_of_death:
-        other_date = abs((a.date_of_death - b.date_of_death).days) > DAYS_APART
-    else:
-        other_date = bool(a.year and b.year and a.year != b.year)
+    # Someone who cannot give the day may be out by months, so within a year that is no difference.
+    comparable = bool(a.date_of_death and b.date_of_death) or a.year != b.year
     differs = {
         "name": bool(a.words and b.words) and not _names_alike(a, b),
         "sex": UNKNOWN_SEX not in (a.sex, b.sex) and a.sex != b.sex,
         "age": not Age(a.age.start - slack, a.age.end + slack).overlaps(b.age),
-        "date": other_date,
+        "date": comparable and _days_between(a, b) > DAYS_APART,
     }
     return [fact for fact, differing in differs.items() if differing]
 
@@ -84,11 +128,38 @@ def match_keys(record: Record, source: int) -> set[int]:
     if record.sounds:
         keys += [(place, record.sounds) for place in {area, parent or area}]
         # For a name so common that the keys above are too crowded to use.
-        keys.append((area, record.sounds, record.year, record.sex))
+        keys += [(area, record.sounds, year, record.sex) for year in _years_in_reach(record)]
+    if record.household:
+        keys += [("address", place, record.household) for place in {area, parent or area}]
+    if record.place and record.calendar_month and record.age_is_exact:
+        years = int((record.age.start + record.age.end) / 2 / DAYS_IN["year"])
+        keys.append((area, record.calendar_month, record.sex, years))
     if record.date_of_death and (record.place or record.sounds):
         keys.append((area, record.date_of_death.isoformat(), record.sex))
     digests = (hashlib.blake2b(repr((source, key)).encode(), digest_size=8) for key in keys)
     return {int.from_bytes(digest.digest(), signed=True) for digest in digests}
+
+
+def _latin_words(text: str) -> list[str]:
+    return re.findall(r"[a-z0-9]+", re.sub(r"['`]", "", anyascii(text)).lower())
+
+
+def _days_between(a: Record, b: Record) -> int:
+    """The fewest that their dates allow."""
+    if not (a.days and b.days):
+        return 0
+    return max(0, (a.days[0] - b.days[1]).days, (b.days[0] - a.days[1]).days)
+
+
+def _years_in_reach(record: Record) -> set[int | None]:
+    """A death late in the year shares a key with those early in the next."""
+    if not record.days:
+        return {None}
+    return {record.year, (record.days[1] + timedelta(DAYS_APART)).year}
+
+
+def _nested(a: Record, b: Record) -> bool:
+    return all(x == y for x, y in zip(a.place, b.place, strict=False))
 
 
 def _near(a: tuple[str, ...], b: tuple[str, ...]) -> bool:

@@ -1,10 +1,10 @@
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.contrib import messages
-from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
+from django.utils.formats import date_format
 from django.views.decorators.http import require_POST
 
 from core.access import SignedInRequest, requires
@@ -16,7 +16,8 @@ from core.uploads.workflow import date_order_asked
 from core.web.figures import recent_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
-from va_field.models import Death, Interview, Report, Visit, is_counted
+from va_field.models import Death, Interview, InterviewState, Report, is_counted
+from va_field.reports.refused_interviews import COUNTED_ALONE, refusals_of
 from va_field.reports.scope import (
     SUPERVISE,
     first_interviews_of,
@@ -25,16 +26,22 @@ from va_field.reports.scope import (
     supervised,
     supervised_areas,
 )
-from va_field.reports.submissions import Particulars
 from va_field.reports.withdrawals import withdrawals_to_decide
 from va_field.supervision import duplicates
-from va_field.supervision.assignment import MAX_AT_ONCE, assign_interviews, unassigned_reinterviews
+from va_field.supervision.assignment import (
+    MAX_AT_ONCE,
+    UNFINDABLE,
+    assign_interviews,
+    reinterviews_to_do,
+    unassigned_reinterviews,
+)
 from va_field.supervision.corrections import restore, return_report, strike_out
 from va_field.supervision.duplicate_scan import scan
 from va_field.supervision.duplicates import pairs_to_decide
-from va_field.supervision.forms import AssignForm, DeathFilter, DeathForm, ListForm, StrikeForm
+from va_field.supervision.forms import AssignForm, DeathFilter, ListForm, StrikeForm
+from va_field.supervision.history import Visits, visits_to
 from va_field.supervision.progress import STAGES, progress_of
-from va_field.supervision.registration import import_death_list, register_death
+from va_field.supervision.registration import import_death_list
 
 
 @requires(SUPERVISE)
@@ -49,7 +56,8 @@ def progress(request: SignedInRequest) -> HttpResponse:
         "page": page_of(request, figures.value.by_interviewer if figures.value else [], 100),
         "duplicates": pairs_to_decide(request.user).count(),
         "withdrawals": withdrawals_to_decide(request.user).count(),
-        "reinterviews": unassigned_reinterviews(request.user).count(),
+        "reinterviews": unassigned_reinterviews(request.user).exclude(UNFINDABLE).count(),
+        "without_directions": reinterviews_to_do(request.user).filter(UNFINDABLE).count(),
     }
     return render(request, "va_field/supervision/progress.html", context)
 
@@ -72,30 +80,18 @@ def deaths(request: SignedInRequest) -> HttpResponse:
             messages.success(request, f"Assigned {n:,} death{pluralize(n)} to {person}.")
             return redirect(request.get_full_path())
     page = page_of(request, interviews)
-    missed = Visit.objects.filter(interview__in=list(page), outcome=Visit.Outcome.NOBODY_HOME)
-    visits = dict(missed.values_list("interview").annotate(Count("pk")))
+    visits = visits_to(list(page))
     reports = Report.objects.filter(interview__in=list(page))
     context = {
         "filters": filters,
         "form": form,
         "page": page,
-        "rows": [(interview, visits.get(interview.pk)) for interview in page],
+        "rows": [(interview, visits[interview.pk]) for interview in page],
         "reported": set(reports.values_list("interview", flat=True)),
         "ticked": request.POST.getlist("interviews"),
         "unassigned": interviews.filter(STAGES["unassigned"], is_counted("death__")).count(),
     }
     return render(request, "va_field/supervision/deaths.html", context)
-
-
-@requires(SUPERVISE)
-def register(request: SignedInRequest) -> HttpResponse:
-    form = DeathForm(request.POST or None, initial={"id": uuid4()}, actor=request.user)
-    if form.is_valid():
-        with refusals_shown_on(form):
-            register_death(actor=request.user, particulars=Particulars(**form.cleaned_data))
-            messages.success(request, "The death is registered.")
-            return redirect("va_field:deaths")
-    return render(request, "va_field/supervision/register.html", {"form": form})
 
 
 @requires(SUPERVISE)
@@ -153,6 +149,7 @@ def pair_list(request: SignedInRequest) -> HttpResponse:
     behind = not decided and scan(duplicates.SCANNED_ON_OPENING)
     pairs = duplicates.pairs_decided if decided else duplicates.pairs_to_decide
     context = {"page": page_of(request, pairs(request.user)), "decided": decided, "behind": behind}
+    context["who_refusals"] = refusals_of(request.user).filter(COUNTED_ALONE).exists()
     return render(request, "va_field/supervision/duplicates.html", context)
 
 
@@ -175,13 +172,17 @@ def pair_detail(request: SignedInRequest, pk: int) -> HttpResponse:
     sides = [death.interviews.get(is_reinterview=False) for death in (pair.earlier, pair.later)]
     for report in filter(None, (side.current_report for side in sides)):
         audit(request.user, "narrative.read", report)
-    earlier, later = (_facts(side.death, side) for side in sides)
+    visits = visits_to(sides)
+    earlier, later = (_facts(side.death, side, visits[side.pk]) for side in sides)
     rows = [(label, earlier[label], later[label]) for label in earlier]
     context = {"pair": pair, "rows": rows, "sides": sides}
+    context["refused"] = any(side.state == InterviewState.REFUSED for side in sides)
     return render(request, "va_field/supervision/pair.html", context)
 
 
-def _facts(death: Death, interview: Interview) -> dict[str, str]:
+def _facts(death: Death, interview: Interview, visits: Visits) -> dict[str, str]:
+    report = interview.current_report
+    day = report.interviewed_on if report else visits.refused_on
     return {
         "Name": death.name,
         "Sex": death.get_sex_display(),
@@ -191,4 +192,5 @@ def _facts(death: Death, interview: Interview) -> dict[str, str]:
         "Address": death.address,
         "Interviewer": str(interview.interviewer or ""),
         "Interview": interview.get_state_display(),
+        "Visited": date_format(day, "j M Y") if day else "",
     }

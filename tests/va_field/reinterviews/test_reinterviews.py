@@ -25,11 +25,11 @@ REINTERVIEWS = Interview.objects.filter(is_reinterview=True)
 def imported(command, write):
     def import_reports(**numbers):
         rows = [
-            f"{who}{i},male,60,2024-03-14,Fever.,{'' if who == 'nobody' else who}"
+            f"{who}{i},Kofi {i},male,60,2024-03-14,Fever.,{'' if who == 'nobody' else who}"
             for who, number in numbers.items()
             for i in range(number)
         ]
-        header = "id,sex,age,date_of_death,narrative,interviewer"
+        header = "id,name,sex,age,date_of_death,narrative,interviewer"
         command("import_reports", write("\n".join([header, *rows])))
 
     return import_reports
@@ -113,9 +113,9 @@ def test_only_an_active_stranger_who_covers_the_area_gets_it():
     village = make_area(parent=region)
     first, former, reader, twin, left = (make_user("interviewer", village) for _ in range(5))
     make_user("interviewer", make_area())
-    report = make_report(first)
+    report = make_report(first, name="Yaw Mensah")
     report.interview.former_interviewers.add(former)
-    duplicate = make_report(twin).interview.death_id
+    duplicate = make_report(twin, name="Yaw Mensa").interview.death_id
     Death.objects.filter(pk=duplicate).update(duplicate_of=report.interview.death)
     audit(reader, "narrative.read", report)
     User.objects.filter(pk=left.pk).update(is_active=False)

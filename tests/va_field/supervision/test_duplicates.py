@@ -1,8 +1,11 @@
 from dataclasses import replace
 from datetime import date
+from importlib import import_module
+from pathlib import Path
 from uuid import uuid4
 
 import pytest
+from django.apps import apps
 
 from core.ages import UNKNOWN_AGE, parse_age
 from core.errors import Conflict, Refusal
@@ -46,6 +49,58 @@ def test_what_looks_like_the_same_death(changes, alike):
     assert look_alike(MAN, other) == look_alike(other, MAN) == alike
     assert match_keys(MAN, 1) & match_keys(other, 1) or not alike
     assert not match_keys(MAN, 1) & match_keys(other, 2)
+
+
+def died(text):
+    year, month, day = [*map(int, text.split("-")), None, None][:3]
+    exact = date(year, month, day) if day else None
+    return replace(MAN, date_of_death=exact, year=year, month=None if day else month)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "alike"),
+    [
+        ("2023-12", "2024-01-05", True),
+        ("2023-12-28", "2024-01", True),
+        ("2023-12", "2024-01", True),
+        ("2023-11", "2024-01-14", True),
+        ("2023", "2024-02-10", True),
+        ("2023-12", "2024", True),
+        ("2023", "2024", True),
+        ("2023-12-30", "2024-01-02", True),
+        ("2024-02", "2024-11-20", True),
+        ("2023-11", "2024-01-15", False),
+        ("2023-03", "2024", False),
+        ("2023", "2024-03-01", False),
+        ("2022", "2024", False),
+    ],
+)
+def test_dates_of_any_precision_meet_across_new_year(first, second, alike):
+    a, b = died(first), died(second)
+    assert look_alike(a, b) == look_alike(b, a) == alike
+    # A common name has only the keys that depend on the date and sex.
+    crowded = match_keys(replace(died("1990"), sex="female"), 1)
+    assert (match_keys(a, 1) & match_keys(b, 1)) - crowded or not alike
+
+
+@pytest.mark.parametrize(
+    ("changes", "alike"),
+    [
+        ({"address": "mill road, 12", "date_of_death": date(2024, 3, 20)}, True),
+        ({"address": "12 Mill Road", "name": "Mohammed Rahman"} | ONLY_A_NAME, True),
+        ({"address": "12 Mill Road", "place": ("1", "2")}, True),
+        ({"date_of_death": None, "month": 3}, True),
+        ({"date_of_death": None, "month": 4}, False),
+        ({"address": "14 Mill Road", "date_of_death": date(2024, 3, 20)}, False),
+        ({"address": "12 Mill Road", "sex": "female"}, False),
+        ({"address": "12 Mill Road", "place": ("1", "2", "4")}, False),
+    ],
+)
+def test_deaths_without_a_name_are_compared_by_address_or_month(changes, alike):
+    other = replace(MAN, **{"name": ""} | changes)
+    nameless = replace(MAN, name="", address="12 Mill Road")
+    assert look_alike(nameless, other) == look_alike(other, nameless) == alike
+    assert match_keys(nameless, 1) & match_keys(other, 1) or not alike
 
 
 @pytest.fixture
@@ -131,3 +186,18 @@ def test_decisions_make_no_chain_and_can_be_undone_in_any_order(boss):
     undo(actor=boss, pair=pair_of(a, b))
     assert (counted_as(), counted()) == ([c.pk, None, None], 2)
     assert list(pairs_to_decide(boss)) == [pair_of(b, c)]
+
+
+def test_a_month_is_read_from_the_answers_and_an_upgrade_scans_again(boss):
+    make_report(name="Kofi Mensah", date_of_death=date(2024, 1, 5))
+    for month in ("2023-12", "2023-03"):
+        make_report(
+            name="Kofi Mensah", date_of_death=None, year=2023, answers={"date_of_death": month}
+        )
+    Death.objects.update(scanned=True)
+    [upgrade] = Path(apps.get_app_config("va_field").path).glob("migrations/*_scan_deaths_again.py")
+    import_module(f"va_field.migrations.{upgrade.stem}").scan_deaths_again(apps, None)
+    scan(10)
+    january, december, march = Death.objects.order_by("pk")
+    found = {(pair.earlier, pair.later) for pair in pairs_to_decide(boss)}
+    assert found == {(january, december), (december, march)}

@@ -24,17 +24,6 @@ LIST = """id,name,area,sex,age,date_of_death,interviewer
 """
 
 
-@pytest.fixture
-def team(db):
-    class Team:
-        north, south = make_area("N"), make_area("S")
-        n1, n2 = make_area("N1", north), make_area("N2", north)
-        boss, outsider = make_user("supervisor", north), make_user("supervisor", south)
-        ida, jon = make_user("interviewer", n1, "ida"), make_user("interviewer", north, "jon")
-
-    return Team
-
-
 def upload(text=LIST):
     return {"file": SimpleUploadedFile("list.csv", text.encode())}
 
@@ -98,7 +87,7 @@ def test_assigning_is_all_or_nothing(team, command, write, api_of, client_of):
 
 def test_progress_adds_up_by_area_and_interviewer(team, command, write, api_of, client_of):
     command("register_deaths", write(LIST))
-    report = make_report(team.ida)
+    report = make_report(team.ida, name="Ama")
     make_report(team.jon)
     Interview.objects.create(death=report.interview.death, is_reinterview=True, state="to_do")
     progress = api_of(team.boss).get(f"{API}progress/").json()
