@@ -23,7 +23,7 @@ STAGES = {
 }
 
 
-def with_stage(reinterviews: QuerySet[Interview]) -> QuerySet[Interview]:
+def with_stage(reinterviews: QuerySet[Interview]) -> QuerySet[Any]:
     missed = Visit.objects.filter(interview=OuterRef("pk"), outcome=Visit.Outcome.NOBODY_HOME)
     first_that_holds = {
         "done": Q(state=InterviewState.DONE),

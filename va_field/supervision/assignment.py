@@ -84,7 +84,7 @@ def assign_interviews(
         moving.append(each)
     if not moving:
         return 0
-    _check_blind(moving, interviewer)
+    check_blind(moving, interviewer)
     if repeats := [each.pk for each in moving if each.is_reinterview]:
         _check_findable(repeats)
     hand_over(moving, interviewer)
@@ -116,7 +116,7 @@ def _check_findable(reinterviews: list[int]) -> None:
         )
 
 
-def _check_blind(interviews: list[Interview], interviewer: User) -> None:
+def check_blind(interviews: list[Interview], interviewer: User) -> None:
     """Nobody has a part in both interviews about one death."""
     repeated = [each.death_id for each in interviews if each.is_reinterview]
     first = [each.death_id for each in interviews if not each.is_reinterview]

@@ -90,7 +90,9 @@ def _registered_with(actor: User, form_id: str) -> tuple[list[Interview], str]:
 
 def _just_registered(request: SignedInRequest, given: Particulars) -> Interview | None:
     """For a browser that came back to the form with a new id."""
-    last = first_interviews_of(request.user).filter(pk=request.session.get(LAST_REGISTERED)).first()
+    last = (
+        first_interviews_of(request.user).filter(pk=request.session.get(LAST_REGISTERED, 0)).first()
+    )
     return last if last and same_household(record_of(last.death), record_of(given)) else None
 
 
@@ -187,7 +189,7 @@ def who_agreed_later(request: SignedInRequest, pk: int) -> HttpResponse:
 
 
 def _choices(
-    request: SignedInRequest, source: int, area: Area | None, besides: int | None = None
+    request: SignedInRequest, source: int, area: Area | None, besides: int = 0
 ) -> dict[str, Any]:
     """The deaths that may stand for a refusal. Those of its own area are shown at first."""
     asked = request.GET.copy()

@@ -92,6 +92,8 @@ def _scan_batch(ids: list[int]) -> None:
     batch = list(locked.filter(pk__in=ids).select_related("area"))
     records = _records_of(batch)
     keys = {death.pk: match_keys(records[death.pk], death.source_id) for death in batch}
+    # An upgrade queues deaths that still have the keys of an earlier rule.
+    MatchKey.objects.filter(death__in=keys).delete()
     MatchKey.objects.bulk_create(
         MatchKey(death_id=pk, key=key) for pk, own in keys.items() for key in own
     )

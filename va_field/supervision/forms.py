@@ -112,7 +112,7 @@ class EditForm(FactsForm):
             "interviewer": holder and holder.username,
         }
         super().__init__(data, initial=initial, actor=actor)
-        self.age = death.age
+        self.stored_age = death.age
         if interview.state == InterviewState.REFUSED and not reopening:
             del self.fields["name"], self.fields["address"]
         if interview.state != InterviewState.TO_DO and not reopening:
@@ -125,7 +125,7 @@ class EditForm(FactsForm):
     def clean_age(self) -> Age:
         """An age known to the day is shown in years, and must not become vaguer by being saved."""
         age: Age = self.cleaned_data["age"]
-        return age if "age" in self.changed_data else self.age
+        return age if "age" in self.changed_data else self.stored_age
 
 
 class ListForm(FileForm):

@@ -85,7 +85,7 @@ def test_lists_and_quality_figures_tell_the_stages_apart(team, client_of, api_of
 
     [row] = team.api.get("/api/v1/field-quality/interviewers/").json()["results"]
     assert (row["selected"], row["repeated"]) == (5, 1)
-    assert row["not_done"] == dict.fromkeys(stages[:4], 1)
+    assert row["not_done"] == [{"stage": stage, "count": 1} for stage in stages[:4]]
 
 
 def test_it_moves_only_to_someone_blind(team, client_of):
