@@ -41,7 +41,7 @@ FIELDS = {
         identity=f"{_HOUSEHOLD} registered",
         statistic=f"{_COUNTED} external_id",
         working="id uuid source duplicate_of struck_at consent_withdrawn_at erased_at created_at "
-        "scanned",
+        "scanned corrected",
     ),
     "va_field.DiscardedFile": Classes(working="id name"),
     "va_field.Draw": Classes(working="id drawn_at percent seed frame selected"),
@@ -62,7 +62,7 @@ FIELDS = {
     "va_field.Interview": Classes(
         account="return_comment",
         staff="interviewer former_interviewers",
-        working="id uuid death is_reinterview state",
+        working="id uuid death is_reinterview state assigned_at",
     ),
     "va_field.MatchKey": Classes(identity="key", working="id death"),
     "va_field.NarrativeCheck": Classes(working="report original likeness"),
@@ -75,7 +75,7 @@ FIELDS = {
         "refusal_id",
     ),
     "va_field.RefusedInterview": Classes(
-        statistic="external_id area year", working="id source unmatched"
+        statistic="external_id area year", working="id source unmatched counted_as"
     ),
     "va_field.Report": Classes(
         identity=f"{_HOUSEHOLD} other_names",

@@ -16,7 +16,7 @@ from va_field.reports import api as report_api
 from va_field.reports import choice_views, history_api
 from va_field.reports import views as report_views
 from va_field.supervision import api as supervision_api
-from va_field.supervision import returns
+from va_field.supervision import death_views, returns
 from va_field.supervision import views as supervision_views
 from va_field.tablet import api as tablet_api
 from va_field.tablet import views as tablet_views
@@ -53,7 +53,11 @@ urlpatterns = [
     # Supervision
     path("fieldwork/", supervision_views.progress, name="progress"),
     path("fieldwork/deaths/", supervision_views.deaths, name="deaths"),
-    path("fieldwork/deaths/new/", supervision_views.register, name="register_death"),
+    path("fieldwork/deaths/new/", death_views.register, name="register_death"),
+    path("fieldwork/deaths/<uuid:uuid>/edit/", death_views.edit, name="edit_death"),
+    path("fieldwork/deaths/<uuid:uuid>/reopen/", death_views.reopen, name="reopen_refusal"),
+    path("fieldwork/deaths/<uuid:uuid>/agreed/", death_views.agreed_later, name="agreed_later"),
+    path("import/refusals/<int:pk>/", death_views.who_agreed_later, name="who_refusal"),
     path("fieldwork/deaths/import/", supervision_views.import_list, name="import_death_list"),
     path("fieldwork/deaths/<uuid:uuid>/strike/", supervision_views.strike, name="strike_death"),
     path("fieldwork/duplicates/", supervision_views.pair_list, name="duplicates"),
@@ -61,7 +65,8 @@ urlpatterns = [
     path("reports/<uuid:uuid>/return/", supervision_views.send_back, name="return_report"),
     path("reports/<uuid:uuid>/returned/", returns.returned, name="returned_report"),
     # Re-interviews
-    path("fieldwork/reinterviews/", reinterview_views.waiting, name="reinterviews"),
+    path("fieldwork/reinterviews/", reinterview_views.overview, name="reinterviews"),
+    path("fieldwork/reinterviews/<uuid:uuid>/", reinterview_views.detail, name="reinterview"),
     path(
         "fieldwork/reinterviews/<uuid:uuid>/assign/",
         reinterview_views.assign,
@@ -136,6 +141,11 @@ api_urlpatterns = [
     path("fieldwork/deaths/", supervision_api.Deaths.as_view()),
     path("fieldwork/deaths/import/", supervision_api.DeathList.as_view()),
     path("fieldwork/deaths/<uuid:uuid>/strike/", supervision_api.Striking.as_view()),
+    path("fieldwork/deaths/<uuid:uuid>/", supervision_api.OneDeath.as_view()),
+    path("fieldwork/deaths/<uuid:uuid>/reopen/", supervision_api.Reopening.as_view()),
+    path("fieldwork/deaths/<uuid:uuid>/agreed/", supervision_api.AgreedLater.as_view()),
+    path("fieldwork/refusals/", supervision_api.WhoRefusals.as_view()),
+    path("fieldwork/refusals/<int:pk>/agreed/", supervision_api.WhoAgreedLater.as_view()),
     path("fieldwork/assignments/", supervision_api.Assignments.as_view()),
     path("fieldwork/duplicates/", supervision_api.Duplicates.as_view()),
     path("fieldwork/duplicates/<int:pk>/decision/", supervision_api.DuplicateDecision.as_view()),
@@ -143,6 +153,10 @@ api_urlpatterns = [
     path("reports/<uuid:uuid>/recall/", returns.Recall.as_view()),
     path("reports/<uuid:uuid>/reassign/", returns.Reassign.as_view()),
     # Re-interviews
+    path("reinterviews/", reinterview_api.Reinterviews.as_view()),
+    path("reinterviews/<uuid:uuid>/", reinterview_api.OneReinterview.as_view()),
+    path("reinterviews/<uuid:uuid>/directions/", reinterview_api.Directions.as_view()),
+    path("reinterviews/<uuid:uuid>/reopen/", reinterview_api.Reopen.as_view()),
     path("reinterviews/unassigned/", reinterview_api.Unassigned.as_view()),
     path("reinterviews/<uuid:uuid>/assign/", reinterview_api.Assign.as_view()),
     # Erasure

@@ -37,11 +37,17 @@ class QualityFigureSerializer(Serializer[Any]):
     flagged = serializers.BooleanField()
 
 
+class NotDoneSerializer(Serializer[Any]):
+    stage = serializers.CharField()
+    count = serializers.IntegerField()
+
+
 class StandingSerializer(Serializer[Any]):
     interviewer = serializers.CharField(source="interviewer.username")
     interviews = serializers.IntegerField()
     selected = serializers.IntegerField()
     repeated = serializers.IntegerField()
+    not_done = NotDoneSerializer(many=True, help_text="Those selected but not repeated.")
     coverage = serializers.FloatField()
     facts = QualityFigureSerializer()
     symptoms = QualityFigureSerializer()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from statistics import fmean, median
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Length
 from django.utils import timezone
 
@@ -18,6 +18,7 @@ from core.icd10.groups import is_ill_defined
 from core.models import User
 from core.roles import Permission
 from va_field.models import Interview, Report, is_counted
+from va_field.reinterviews.stages import STAGES, with_stage
 from va_field.reports.scope import to_repeat
 
 DEATH = "interview__death"
@@ -34,11 +35,19 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class NotDone:
+    stage: str
+    why: str
+    count: int
+
+
+@dataclass(frozen=True)
 class Standing:
     interviewer: User
     interviews: int
     selected: int
     repeated: int
+    not_done: list[NotDone]
     facts: Figure
     symptoms: Figure
     cause: Figure
@@ -95,7 +104,11 @@ def standings(*, actor: User, days: int) -> list[Standing]:
                 summary(own) if own else None, len(own), (user.pk, name) in flags
             )
         tally = counts[user.pk]
-        rows.append(Standing(user, tally["made"], tally["selected"], tally["repeated"], **figures))
+        not_done = [
+            NotDone(stage, why, tally[stage]) for stage, why in STAGES.items() if tally[stage]
+        ]
+        made, selected, repeated = tally["made"], tally["selected"], tally["repeated"]
+        rows.append(Standing(user, made, selected, repeated, not_done, **figures))
     return sorted(rows, key=lambda row: not row.flagged)
 
 
@@ -105,14 +118,16 @@ def _effort(
     second = Interview.objects.filter(death=OuterRef(DEATH), is_reinterview=True)
     rows = reports.annotate(
         length=Length("narrative"),
-        selected=Exists(second),
+        stage=Subquery(with_stage(second).values("stage")),
         repeated=Exists(second.filter(reports__is_current=True)),
-    ).values_list(WHO, "language", "length", "duration_seconds", "selected", "repeated")
+    ).values_list(WHO, "language", "length", "duration_seconds", "stage", "repeated")
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     minutes: ByInterviewer = defaultdict(list)
     by_language: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for who, language, length, seconds, selected, repeated in rows.iterator():
-        counts[who].update(made=1, selected=int(selected), repeated=int(repeated))
+    for who, language, length, seconds, stage, repeated in rows.iterator():
+        counts[who].update(made=1, selected=int(bool(stage)), repeated=int(repeated))
+        if stage and not repeated:
+            counts[who][stage] += 1
         if seconds is not None:
             minutes[who].append(seconds / 60)
         # A narrative that was recorded and not typed has no length to judge.

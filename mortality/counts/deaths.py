@@ -35,6 +35,7 @@ from mortality.tabulation.area_tree import AreaId, AreaTree, Place
 from mortality.tabulation.inputs import CELL_TYPES, Cluster, Months, Tally, Uninterviewed
 from mortality.tabulation.person_years import Period, Surveillance, month_span
 from va_field.models import Death, Interview, InterviewState, RefusedInterview, is_counted
+from va_field.reports.refused_interviews import COUNTED_ALONE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -188,7 +189,7 @@ def uninterviewed_deaths(wanted: Q) -> list[Uninterviewed]:
 
 def refused_interviews(wanted: Q) -> list[Tally]:
     """The refusals that left no record of the death."""
-    rows = RefusedInterview.objects.filter(wanted).values_list("year", "area_id")
+    rows = RefusedInterview.objects.filter(wanted, COUNTED_ALONE).values_list("year", "area_id")
     return sorted((Tally(*row) for row in rows.annotate(Count("pk")).order_by()), key=_in_order)
 
 

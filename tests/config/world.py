@@ -165,11 +165,13 @@ def _field_work(world, area):
     pair = SuspectedDuplicate.objects.create(earlier=earlier.death, later=later.death)
     check_narratives(seconds=5)
     enrol_tablet(actor=interviewer, label="Tablet")
+    refusal = first.death.source.refused_interviews.create(external_id="no", area=area, year=2024)
     return {
         "repeated_death": first.death.uuid,
         "reinterview": waiting.uuid,
         "interview": earlier.uuid,
         "duplicate": pair.pk,
+        "who_refusal": refusal.pk,
         "tablet": Tablet.objects.get().pk,
     }
 

@@ -48,6 +48,7 @@ MAY_DIFFER = {
     r"finished\.analyst study-runs/[34]/\.result\.(uncertainty\..*|sensitivity\..*\.(low|high))": (
         "A study's intervals allow for the sample design and for shared-out deaths."
     ),
+    r"rows\.va_field\.Death\.\d+\.scanned": "Every stored death is compared with the others again",
     r"new\.causeway export .*\.bytes": "A last column, `notes`, in CSV downloads that have any.",
     r"new\.causeway cost_study study\.assumptions\.0": "`count_refused` and `completeness`",
 }

@@ -20,8 +20,8 @@ from va_field.intake.who_forms import Origin
 from va_field.intake.who_records import flatten, with_submission_date
 from va_field.models import Death, Interview, Placement, RefusedInterview, Unmatched
 from va_field.reports.actions import store_reports
+from va_field.reports.holders import has_held
 from va_field.reports.refused_interviews import drop_refusals, store_refusals
-from va_field.reports.versions import has_held
 from va_field.reports.withdrawals import note_withdrawal
 
 BATCH = 1000

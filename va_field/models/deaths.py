@@ -1,5 +1,6 @@
 """A death, and the decisions on whether it is counted."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 from uuid import uuid4
@@ -13,6 +14,14 @@ from core.ages import END_OF_LIFE, Age
 from core.models import Area, Source, User
 from core.sexes import SEX_CHOICES, SEXES, UNKNOWN_SEX
 from core.tables.cells import MAX_ID_LENGTH
+
+_FILLER = "unknown|unnamed|not?|none|known|named?|given|baby|dk|n/a|inconnue?|bébé"
+# A name or address that is empty, or only words such as "Not known". Databases read this too.
+NO_LEAD = rf"^[ .,?/-]*(({_FILLER})([ .,?/-]+|$))*$"
+
+
+def is_no_lead(text: str) -> bool:
+    return bool(re.match(NO_LEAD, text, re.IGNORECASE))
 
 
 def is_counted(death: str = "") -> Q:
@@ -44,9 +53,8 @@ class Deceased(models.Model):
 
     @property
     def name_text(self) -> str:
-        return self.name or (
-            "Details erased" if getattr(self, "erased", False) else "No name given"
-        )
+        nothing = "Details erased" if getattr(self, "erased", False) else "No name given"
+        return (self.address if is_no_lead(self.name) else "") or self.name or nothing
 
     @property
     def age_text(self) -> str:
@@ -69,6 +77,9 @@ class Death(Deceased):
     )
     registered = models.JSONField(
         default=dict, blank=True, help_text="The facts as a supervisor registered them."
+    )
+    corrected = models.JSONField(
+        null=True, blank=True, help_text="Which facts a supervisor edited. No list undoes those."
     )
     duplicate_of = models.ForeignKey(
         "self",

@@ -90,7 +90,7 @@ class SubmissionAlias(models.Model):
 
 
 class RefusedInterview(models.Model):
-    """A death known only from a WHO form without consent. No Death counts it."""
+    """A death known only from a WHO form without consent."""
 
     source = models.ForeignKey(
         Source, models.PROTECT, related_name="refused_interviews", db_index=False
@@ -111,6 +111,14 @@ class RefusedInterview(models.Model):
         blank=True,
         related_name="refused_interviews",
         help_text="The name of its area, until a supervisor matches it.",
+    )
+    counted_as = models.ForeignKey(
+        Death,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The family agreed later, on another form. That death counts instead.",
     )
 
     class Meta:

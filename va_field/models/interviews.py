@@ -9,7 +9,7 @@ from django.db.models.functions import Now
 from django.utils import timezone
 
 from core.models import User
-from va_field.models.deaths import Death, Deceased
+from va_field.models.deaths import Death, Deceased, is_no_lead
 
 
 class InterviewState(models.TextChoices):
@@ -29,6 +29,7 @@ class Interview(models.Model):
     interviewer = models.ForeignKey(
         User, models.PROTECT, null=True, blank=True, related_name="interviews"
     )
+    assigned_at = models.DateTimeField(null=True, blank=True)
     former_interviewers = models.ManyToManyField(
         User,
         related_name="+",
@@ -175,6 +176,10 @@ class Report(Deceased):
 
     def __str__(self) -> str:
         return f"Report {self.pk}, version {self.version}"
+
+    @property
+    def name_text(self) -> str:
+        return self.interview.death.name_text if is_no_lead(self.name) else self.name
 
     @property
     def interviewer(self) -> User | None:

@@ -13,9 +13,10 @@ from core.errors import Conflict, Refusal
 from core.models import User
 from va_field.models import Interview, InterviewState, Report, ReportEvent, Visit
 from va_field.reports.accounts import Refused, standing_of
+from va_field.reports.holders import hand_to
 from va_field.reports.scope import SUPERVISE
 from va_field.reports.submissions import Particulars
-from va_field.reports.versions import hand_to, settle_facts
+from va_field.reports.versions import settle_facts
 from va_field.reports.visits import close_as_refused
 from va_field.reports.withdrawals import note_withdrawal
 from va_field.signals import coded_version_wanted, report_stored

@@ -10,7 +10,9 @@ from django.utils import timezone
 from core.models import User
 from core.storage.bulk import build, insert
 from va_field.models import Death, Deceased, Interview, InterviewState, Report, ReportEvent
+from va_field.models.deaths import is_no_lead
 from va_field.reports.accounts import weigh_refusals
+from va_field.reports.holders import name_authors
 from va_field.reports.lineage import link_loose_files
 from va_field.reports.submissions import Submission
 from va_field.signals import report_stored
@@ -146,29 +148,6 @@ def _made_before(report: Report, given: ReportEvent) -> bool:
     return bool(day and day < timezone.localdate(given.at)) and given.to in former.all()
 
 
-def name_authors(interview: Interview) -> None:
-    """Before an interview has a second interviewer, so that the first one's work stays theirs."""
-    interview.reports.filter(author=None).update(author=interview.interviewer_id)
-
-
-def hand_to(interview: Interview, interviewer: User) -> None:
-    """The caller has locked the interview."""
-    if interview.interviewer_id != interviewer.pk:
-        name_authors(interview)
-        if interview.interviewer_id:
-            interview.former_interviewers.add(interview.interviewer_id)
-        interview.interviewer = interviewer
-        interview.save(update_fields=["interviewer"])
-
-
-def has_held(interview: Interview, person: User) -> bool:
-    """A former interviewer may have done it offline before they heard that it was reassigned."""
-    return (
-        interview.interviewer_id == person.pk
-        or interview.former_interviewers.filter(pk=person.pk).exists()
-    )
-
-
 def settle_facts(death: Death, reported: dict[str, Any]) -> None:
     """A death is as its first interview says, and as registered where that is silent or vaguer."""
     reported = _no_vaguer_than(death.registered, reported)
@@ -181,7 +160,8 @@ def settle_facts(death: Death, reported: dict[str, Any]) -> None:
 
 
 def _no_vaguer_than(registered: dict[str, Any], reported: dict[str, Any]) -> dict[str, Any]:
-    vaguer = []
+    leads = registered.keys() & {"name", "address"}
+    vaguer = [name for name in leads if is_no_lead(reported.get(name, ""))]
     if "age_start" in registered and "age_start" in reported:
         start, end = reported["age_start"], reported["age_end"]
         if start <= registered["age_start"] and registered["age_end"] <= end:

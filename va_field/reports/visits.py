@@ -15,15 +15,9 @@ from core.sources import find_source
 from va_field.models import Death, Interview, InterviewState, Visit
 from va_field.reports.accounts import Refused, Standing, standing_of
 from va_field.reports.actions import working_area
+from va_field.reports.holders import hand_to, has_held, name_authors
 from va_field.reports.submissions import Particulars, Submission
-from va_field.reports.versions import (
-    add_versions,
-    columns,
-    hand_to,
-    has_held,
-    name_authors,
-    settle_facts,
-)
+from va_field.reports.versions import add_versions, columns, settle_facts
 from va_field.reports.withdrawals import note_withdrawal
 
 CONSENTED = "consented"

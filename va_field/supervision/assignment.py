@@ -11,8 +11,12 @@ from core.errors import Conflict, Refusal
 from core.models import Area, AuditEvent, RoleGrant, User
 from core.roles import Permission, roles_with
 from va_field.models import Death, Interview, InterviewState, Report, is_counted
+from va_field.models.deaths import NO_LEAD
 
 MAX_AT_ONCE = 1000
+# The interviews of a death that has no name, address or position.
+UNFINDABLE = Q(death__latitude=None, death__name__iregex=NO_LEAD, death__address__iregex=NO_LEAD)
+NOT_HELD = Q(interviewer=None) | Q(interviewer__is_active=False)
 
 
 def interviewers_for(actor: User) -> QuerySet[User]:
@@ -80,16 +84,20 @@ def assign_interviews(
     if not moving:
         return 0
     check_blind(moving, interviewer)
-
-    former = Interview.former_interviewers.through
-    former.objects.bulk_create(
-        [former(interview_id=i.pk, user_id=i.interviewer_id) for i in moving if i.interviewer_id],
-        ignore_conflicts=True,
-    )
-    ids = [interview.pk for interview in moving]
-    Interview.objects.filter(pk__in=ids).update(interviewer=interviewer)
-    audit(actor, "interviews.assigned", interviewer, interviews=ids)
+    if repeats := [each.pk for each in moving if each.is_reinterview]:
+        _check_findable(repeats)
+    hand_over(moving, interviewer)
+    audit(actor, "interviews.assigned", interviewer, interviews=[each.pk for each in moving])
     return len(moving)
+
+
+def _check_findable(reinterviews: list[int]) -> None:
+    if Interview.objects.filter(UNFINDABLE, pk__in=reinterviews).exists():
+        raise Conflict(
+            "This re-interview has no name, address or position to find the household by. Add "
+            "directions first.",
+            code="reinterview_without_directions",
+        )
 
 
 def check_blind(interviews: list[Interview], interviewer: User) -> None:
@@ -124,13 +132,19 @@ def check_blind(interviews: list[Interview], interviewer: User) -> None:
         )
 
 
-def unassigned_reinterviews(actor: User | None) -> QuerySet[Interview]:
-    """Re-interviews in the supervisor's areas that nobody active holds, oldest first."""
-    waiting = Interview.objects.filter(
+def reinterviews_of(actor: User | None) -> QuerySet[Interview]:
+    """The re-interviews in the supervisor's areas, oldest first."""
+    found = Interview.objects.filter(
         is_counted("death__"),
         in_scope(actor, Permission.SUPERVISE_FIELDWORK, "death__area"),
-        Q(interviewer=None) | Q(interviewer__is_active=False),
         is_reinterview=True,
-        state=InterviewState.TO_DO,
     )
-    return waiting.select_related("death__area").order_by("pk")
+    return found.select_related("death__area").order_by("pk")
+
+
+def reinterviews_to_do(actor: User | None) -> QuerySet[Interview]:
+    return reinterviews_of(actor).filter(state=InterviewState.TO_DO)
+
+
+def unassigned_reinterviews(actor: User | None) -> QuerySet[Interview]:
+    return reinterviews_to_do(actor).filter(NOT_HELD)

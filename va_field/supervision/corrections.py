@@ -9,8 +9,8 @@ from core.models import User
 from core.roles import Permission
 from va_field.models import Death, Interview, InterviewState, Report, ReportEvent, Strike
 from va_field.reports.attention import after_restoring, after_striking
+from va_field.reports.holders import hand_to
 from va_field.reports.scope import SUPERVISE
-from va_field.reports.versions import hand_to
 from va_field.reports.visits import let_stand
 from va_field.signals import report_recalled
 from va_field.supervision.assignment import check_blind, check_covers

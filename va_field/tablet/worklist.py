@@ -3,7 +3,7 @@ from datetime import date
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Prefetch
+from django.db.models import Count, Prefetch, Q
 
 from core.access import in_scope
 from core.audit import audit_each
@@ -58,7 +58,7 @@ def worklist_of(actor: User) -> Worklist:
         )
         .select_related("death__area")
         .prefetch_related(Prefetch("reports", Report.objects.filter(is_current=True)))
-        .annotate(visit_count=Count("visits"))
+        .annotate(visit_count=Count("visits", filter=Q(visits__outcome="nobody_home")))
         .order_by("death__area__name", "pk")
     )
     tasks = [_task(interview, interview.visit_count) for interview in interviews]

@@ -67,7 +67,7 @@ def results(api, path):
 
 
 def test_the_second_report_is_coded_like_any_other_and_is_no_second_death():
-    make_report()
+    make_report(name="Kofi Mensah")
     make_user("interviewer")
     draw_reinterviews()
     allocate_reinterviews()

@@ -4,7 +4,7 @@ from core import commands
 from core.models import User
 from va_field.reinterviews.allocation import allocate_reinterviews
 from va_field.reinterviews.draws import draw_reinterviews
-from va_field.supervision.assignment import unassigned_reinterviews
+from va_field.supervision.assignment import UNFINDABLE, unassigned_reinterviews
 
 
 class Command(commands.Command):
@@ -13,10 +13,16 @@ class Command(commands.Command):
     def run(self, **options: Any) -> commands.Result:
         drawn = draw_reinterviews()
         allocate_reinterviews()
-        if waiting := unassigned_reinterviews(None).count():
+        waiting = unassigned_reinterviews(None).count()
+        if held := unassigned_reinterviews(None).filter(UNFINDABLE).count():
             self.tell(
-                f"Re-interviews that nobody can take: {waiting:,}. Add another interviewer for "
-                "their areas with add_user, then run this again."
+                f"Re-interviews with nothing to find the household by: {held:,}. A supervisor "
+                "can add directions under Field work."
+            )
+        if waiting > held:
+            self.tell(
+                f"Re-interviews that nobody can take: {waiting - held:,}. Add another "
+                "interviewer for their areas with add_user, then run this again."
             )
         names: dict[int | None, str] = dict(User.objects.values_list("pk", "username"))
         frame = sorted(drawn.frame, key=lambda stratum: names.get(stratum.interviewer, ""))
@@ -25,6 +31,7 @@ class Command(commands.Command):
             "selected": sum(len(stratum.selected) for stratum in frame),
             "newly_selected": len(drawn.draw.selected) if drawn.draw else 0,
             "unassigned": waiting,
+            "need_directions": held,
             "draw": drawn.draw.pk if drawn.draw else None,
             "by_interviewer": [
                 {
