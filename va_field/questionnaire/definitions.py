@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import filter as matching
 from functools import cache
+from math import inf
 from pathlib import Path
 from typing import Any
 
 from core.errors import Refusal
+from va_field.questionnaire.checks import ROUNDING, Check, Measure
 from va_field.questionnaire.form import Questionnaire
 from va_field.questionnaire.rules import DAYS_PER, Condition, Question
 
@@ -64,7 +66,9 @@ class _Source:
 
     def definition(self) -> Table:
         sections = [self.section(*each) for each in self.structure["sections"].items()]
-        names = [question["name"] for section in sections for question in section["questions"]]
+        questions = [question for section in sections for question in section["questions"]]
+        names = [question["name"] for question in questions]
+        leads = [question["name"] for question in questions if question.get("lead")]
         return {
             "version": self.version,
             "languages": {code: words["language"] for code, words in self.wording.items()},
@@ -73,6 +77,11 @@ class _Source:
             "reminders": [
                 self.reminder(name, spec, names)
                 for name, spec in self.structure["reminders"].items()
+            ],
+            "checks": [
+                check
+                for spec in self.structure.get("checks", [])
+                for check in self.checks(spec, leads)
             ],
         }
 
@@ -139,6 +148,31 @@ class _Source:
                 n for each in spec["unless_answered"] for n in matching(names, each)
             ],
         }
+
+    def checks(self, spec: Table, leads: list[str]) -> Iterator[Check]:
+        """One for each name in `each`. A name with `{lead}` gives one for each lead symptom."""
+        for name in spec["each"].split():
+            for lead in leads if "{lead}" in name else [""]:
+                yield {
+                    "name": spec["says"],
+                    "text": self.text("checks", spec["says"]),
+                    "parts": self.measures(f"{name} {spec.get('plus', '')}".format(lead=lead)),
+                    "within": self.measures(spec["within"].format(lead=lead)),
+                }
+
+    def measures(self, names: str) -> list[Measure]:
+        measures = []
+        for name in names.split():
+            spec = self.structure.get("measures", {}).get(name, {})
+            measure = {"question": name, "rounding": ROUNDING} | spec
+            if "days" in spec:
+                # JSON has no infinity.
+                measure["days"] = {
+                    choice: [fewest, None if most == inf else most]
+                    for choice, (fewest, most) in spec["days"].items()
+                }
+            measures.append(measure)
+        return measures
 
     def relevant(self, spec: Table) -> Table:
         return {"relevant": self.condition(spec["when"])} if "when" in spec else {}

@@ -1,6 +1,5 @@
 """The facts that a report keeps in columns, read from sound answers."""
 
-from calendar import monthrange
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -13,6 +12,7 @@ from va_field.questionnaire.rules import (
     NOT_KNOWN,
     Answers,
     age_of,
+    days_meant,
     exact_day,
     first_day,
 )
@@ -88,19 +88,10 @@ def _age(answers: Answers) -> Age:
 
 def _age_from_dates(answers: Answers) -> Age:
     """Partly known dates give the range of ages that they allow."""
-    born, died = _days(answers.get("date_of_birth")), _days(answers.get("date_of_death"))
+    born, died = (days_meant(answers.get(name)) for name in ("date_of_birth", "date_of_death"))
     if born and died:
         # Dates that contradict each other give no age, and are no reason to lose an interview.
         with suppress(Refusal):
             youngest = Age.between(born[1], died[0]).start if born[1] <= died[0] else 0
             return Age(youngest, Age.between(born[0], died[1]).end)
     return UNKNOWN_AGE
-
-
-def _days(answer: str | None) -> tuple[date, date] | None:
-    """The first and last day that a date may mean."""
-    if not answer or not (first := first_day(answer)):
-        return None
-    if len(answer) == len("2024"):
-        return first, first.replace(month=12, day=31)
-    return first, exact_day(answer) or first.replace(day=monthrange(first.year, first.month)[1])

@@ -1,11 +1,15 @@
 """One version of the questionnaire, and what it makes of a set of answers."""
 
+import hashlib
+import json
 from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from core.errors import quoted
+from va_field.questionnaire.checks import failures
 from va_field.questionnaire.facts import Facts, facts_from
 from va_field.questionnaire.rules import (
     NOT_KNOWN,
@@ -35,6 +39,12 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Contradiction:
+    text: str
+    answers: list[Answer]
+
+
+@dataclass(frozen=True)
 class Entry:
     name: str
     label: str
@@ -59,6 +69,17 @@ class Questionnaire:
 
     def as_json(self) -> dict[str, Any]:
         return deepcopy(self._definition)
+
+    @cached_property
+    def digest(self) -> str:
+        """A release may better a version's wording and checks. Tablets then fetch it again."""
+        return hashlib.sha256(json.dumps(self._definition).encode()).hexdigest()[:16]
+
+    def choices_of(self, name: str) -> list[str]:
+        return list(self._choices[self._questions[name]["choices"]])
+
+    def wording_of(self, check: str, language: str = "en") -> str:
+        return next(c["text"][language] for c in self._definition["checks"] if c["name"] == check)
 
     def unit_label(self, unit: str) -> dict[str, str]:
         """The unit's plural in each language."""
@@ -93,6 +114,27 @@ class Questionnaire:
         if not problems.keys() & {"age", "age_group"} and (problem := age_problem(given)):
             problems["age"] = problem
         return problems
+
+    def contradictions(
+        self, answers: Answers, *, today: date, language: str = "en"
+    ) -> list[Contradiction]:
+        """Answers that cannot all be true. They are a reason to ask again, never to refuse."""
+        given = self.relevant(answers)
+        return [
+            Contradiction(
+                failure.check["text"][language],
+                [self.in_words(name, given[name], language) for name in failure.questions],
+            )
+            for failure in failures(self._definition["checks"], given, today)
+        ]
+
+    def in_words(self, name: str, answer: Any, language: str = "en") -> Answer:
+        question = self._questions[name]
+        label, text = self._label(question, language), self._text(question, answer, language)
+        return Answer(name, label, text, answer == "yes")
+
+    def is_private(self, name: str) -> bool:
+        return bool(self._questions[name].get("private"))
 
     def facts(self, answers: Answers) -> Facts:
         return facts_from(self.relevant(answers))
@@ -131,11 +173,7 @@ class Questionnaire:
                     if question["type"] != "date":
                         continue
                     answer = answer.partition("-")[0]
-                label, text = (
-                    self._label(question, language),
-                    self._text(question, answer, language),
-                )
-                rows.append(Answer(name, label, text, answer == "yes"))
+                rows.append(self.in_words(name, answer, language))
             if rows:
                 sections.append(Section(section["label"][language], rows))
         return sections

@@ -4,6 +4,7 @@ Answers come from outside, so they may be any JSON.
 """
 
 import re
+from calendar import monthrange
 from datetime import date
 from typing import Any
 
@@ -71,6 +72,15 @@ def first_day(answer: object) -> date | None:
 def exact_day(answer: object) -> date | None:
     day = first_day(answer)
     return day if day and day.isoformat() == answer else None
+
+
+def days_meant(answer: object) -> tuple[date, date] | None:
+    """The first and last day that a date may mean."""
+    if not (first := first_day(answer)):
+        return None
+    if len(str(answer)) == len("2024"):
+        return first, first.replace(month=12, day=31)
+    return first, exact_day(answer) or first.replace(day=monthrange(first.year, first.month)[1])
 
 
 def days(duration: Any) -> float | None:
