@@ -1,15 +1,13 @@
-"""Between a questionnaire's answers and a report, in both directions."""
+"""From a questionnaire's answers to a report, and from a report to its questionnaire."""
 
 from collections.abc import Container
 from typing import Any
 
-from core.ages import DAYS_IN, Age
 from core.areas.tree import find_area
 from core.errors import Refusal
 from va_field import questionnaire
 from va_field.models import Report
 from va_field.questionnaire import Questionnaire
-from va_field.questionnaire.rules import AGE_GROUPS, age_of
 from va_field.reports.submissions import Submission, latest_today
 
 PREFIX = "causeway-"
@@ -59,33 +57,6 @@ def submission_from(
     )
     submission.check()
     return outcome, submission
-
-
-def answers_of_plain(report: Report) -> dict[str, Any]:
-    """What a report made some other way says, as answers from which to start a correction."""
-    answers = {
-        "outcome": "consented",
-        "deceased_name": report.name,
-        "sex": report.sex,
-        "date_of_death": str(report.date_of_death or report.year or "dk"),
-        "area": report.area.code if report.area else "",
-        "address": report.address,
-        "narrative": report.narrative,
-        "narrative_language": report.language,
-        **({"age_group": "stillbirth"} if report.stillbirth else _age_answers(report.age)),
-    }
-    return {name: answer for name, answer in answers.items() if answer}
-
-
-def _age_answers(age: Age) -> dict[str, Any]:
-    group = next((name for name, span in AGE_GROUPS.items() if age.within(span)), None)
-    if group is None:
-        return {"age_group": "dk"}
-    for unit in ("days", "weeks", "months", "years"):
-        stated = {"value": int((age.start + 0.9) / DAYS_IN[unit[:-1]]), "unit": unit}
-        if age.within(age_of(stated)):
-            return {"age_group": group, "age": stated}
-    return {"age_group": group}
 
 
 def version_of(report: Report) -> int | None:

@@ -2,6 +2,7 @@ from io import BytesIO
 from uuid import UUID
 
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -19,10 +20,10 @@ from core.roles import Permission
 from core.web.api import Anybody, actor_of, can
 from va_field import questionnaire
 from va_field.models import Attachment, Tablet
-from va_field.reports.attachments import store_bytes
+from va_field.reports.attachments import serve_attachment, store_bytes
 from va_field.tablet import devices, serializers
 from va_field.tablet.outbox import Receipt, receive
-from va_field.tablet.worklist import worklist_of
+from va_field.tablet.worklist import erased_among, returned_to, worklist_of
 
 
 class TabletAuthentication(BearerAuthentication):
@@ -53,8 +54,17 @@ class SignIn(APIView):
         sent = given.validated_data
         user = check_password(request, sent["username"], sent["password"])
         check_second_factor(user, sent["code"])
-        token = devices.enrol_tablet(actor=user, label=sent["label"])
+        token = devices.enrol_tablet(actor=user, label=sent["label"], device=sent["device"])
         return Response({"token": token, "username": user.username, "name": str(user)}, 201)
+
+
+class SignOut(SyncView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request) -> Response:
+        """End this tablet's sign-in."""
+        if isinstance(request.auth, ApiToken):
+            devices.sign_out(actor=actor_of(request), token=request.auth)
+        return Response(status=204)
 
 
 class Definition(SyncView):
@@ -71,6 +81,24 @@ class Worklist(SyncView):
         if isinstance(request.auth, ApiToken):
             devices.note_sync(request.auth)
         return Response(serializers.WorklistSerializer(worklist_of(actor_of(request))).data)
+
+
+class ReturnedMedia(SyncView):
+    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    def get(self, request: Request, uuid: UUID, sha256: str) -> HttpResponseBase:
+        """A recording or photo of a report that is returned to you. Each reading is audited."""
+        actor = actor_of(request)
+        interview = get_object_or_404(returned_to(actor), uuid=uuid)
+        return serve_attachment(request, actor=actor, interview=interview, sha256=sha256)
+
+
+class Erased(SyncView):
+    @extend_schema(request=serializers.HeldSerializer, responses=serializers.ErasedSerializer)
+    def post(self, request: Request) -> Response:
+        """Which of the interviews on a tablet are of erased deaths, and so must leave it."""
+        held = serializers.HeldSerializer(data=request.data)
+        held.is_valid(raise_exception=True)
+        return Response({"erased": erased_among(held.validated_data["interviews"])})
 
 
 class Outbox(SyncView):
@@ -107,7 +135,7 @@ class Media(SyncView):
 
 
 class Tablets(ListAPIView[Tablet]):
-    """The tablets of the interviewers whom you supervise."""
+    """The tablets of whoever works in your areas or holds deaths there, in every state."""
 
     permission_classes = [can(Permission.SUPERVISE_FIELDWORK)]
     serializer_class = serializers.TabletSerializer

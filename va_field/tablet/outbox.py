@@ -6,14 +6,18 @@ from typing import Any
 from uuid import UUID
 
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 
 from core.errors import Refusal
 from core.models import User
 from core.storage.outages import outage_behind
-from va_field.models import Attachment, Report, Visit
+from va_field import questionnaire
+from va_field.models import Attachment, InterviewState, Report, Visit
 from va_field.reports.answers import InvalidAnswers, submission_from
 from va_field.reports.attachments import announce
+from va_field.reports.removed_files import revise_files
 from va_field.reports.visits import CONSENTED, record_visit
+from va_field.tablet.corrections import as_correction_of
 from va_field.tablet.serializers import SentReportSerializer
 
 logger = logging.getLogger(__name__)
@@ -74,21 +78,57 @@ def _is_stored(actor: User, submission_id: UUID) -> bool:
 
 @transaction.atomic
 def _store(actor: User, sent: dict[str, Any]) -> None:
-    earlier_audio = Attachment.objects.filter(interview__uuid=sent["interview"], kind="audio")
+    corrected = _report_corrected(actor, sent)
     outcome, submission = submission_from(
         sent["questionnaire"],
         sent["answers"],
-        has_audio=any(e["kind"] == "audio" for e in sent["attachments"]) or earlier_audio.exists(),
+        has_audio=_may_lack_narrative(sent, corrected),
         id=str(sent["interview"]),
         submission_id=sent["submission"],
         interviewed_on=sent["interviewed_on"],
         duration_seconds=sent["duration_seconds"],
     )
+    if corrected and outcome == CONSENTED:
+        form = questionnaire.load(sent["questionnaire"])
+        submission = as_correction_of(
+            corrected, form, submission, from_old_app=not sent["corrects"]
+        )
     interview = record_visit(
         actor=actor, interview_id=sent["interview"], outcome=outcome, submission=submission
     )
     if outcome == CONSENTED:
         announce(interview, sent["attachments"])
+    # Only the report that now stands has a say in which files go with it.
+    if interview.reports.filter(submission_id=sent["submission"], is_current=True).exists():
+        revise_files(
+            actor=actor,
+            interview=interview,
+            removed=Q(sha256__in=sent["removed"]),
+            sent=Q(sha256__in=[entry["sha256"] for entry in sent["attachments"]]),
+        )
+
+
+def _report_corrected(actor: User, sent: dict[str, Any]) -> Report | None:
+    """The version from which the interviewer started, unless this is an interview of its own."""
+    reports = Report.objects.filter(interview__uuid=sent["interview"], erased=False)
+    if sent["corrects"]:
+        return reports.filter(version=sent["corrects"]).first()
+    # The app of release 0.1.0 names no version, and gives a correction no date of interview.
+    held = reports.filter(is_current=True, interview__interviewer=actor)
+    if sent["interviewed_on"]:
+        held = held.filter(interview__state=InterviewState.RETURNED)
+    return held.first()
+
+
+def _may_lack_narrative(sent: dict[str, Any], corrected: Report | None) -> bool:
+    """A recording stands in for it, and a report that came with neither is not asked for one."""
+    stored = Attachment.objects.in_use().filter(interview__uuid=sent["interview"], kind="audio")
+    recordings = set(stored.values_list("sha256", flat=True))
+    return bool(
+        any(entry["kind"] == "audio" for entry in sent["attachments"])
+        or recordings - set(sent["removed"])
+        or (corrected and not corrected.narrative.strip() and not recordings)
+    )
 
 
 def _sentence(error: Any) -> str:

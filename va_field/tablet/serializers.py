@@ -5,9 +5,12 @@ from rest_framework import serializers
 
 from va_field.models import Attachment, Tablet
 from va_field.reports.attachments import CONTENT_TYPES, MAX_ATTACHMENTS, MAX_BYTES
+from va_field.tablet.devices import STATES
 from va_field.tablet.worklist import Worklist
 
 MAX_BATCH = 100
+MAX_HELD = 500
+SHA256 = r"^[0-9a-f]{64}\Z"
 LONGEST_INTERVIEW = 30 * 24 * 3600
 
 
@@ -18,6 +21,9 @@ class SignInSerializer(serializers.Serializer[None]):
         max_length=40, allow_blank=True, default="", help_text="For two-factor sign-in."
     )
     label = serializers.CharField(max_length=100, allow_blank=True, default="")  # type: ignore[assignment]
+    device = serializers.UUIDField(
+        allow_null=True, default=None, help_text="A random id. Its earlier sign-ins are ended."
+    )
 
 
 class SignedInSerializer(serializers.Serializer[None]):
@@ -27,7 +33,7 @@ class SignedInSerializer(serializers.Serializer[None]):
 
 
 class AnnouncedSerializer(serializers.Serializer[None]):
-    sha256 = serializers.RegexField(r"^[0-9a-f]{64}\Z")
+    sha256 = serializers.RegexField(SHA256)
     kind = serializers.ChoiceField(Attachment.Kind.values)
     content_type = serializers.CharField(max_length=100)
     size = serializers.IntegerField(min_value=1, max_value=MAX_BYTES)
@@ -50,6 +56,15 @@ class SentReportSerializer(serializers.Serializer[None]):
     attachments = serializers.ListField(
         child=AnnouncedSerializer(), max_length=MAX_ATTACHMENTS, default=list
     )
+    corrects = serializers.IntegerField(
+        min_value=1, max_value=32767, allow_null=True, default=None, help_text="The task's version."
+    )
+    removed = serializers.ListField(
+        child=serializers.RegexField(SHA256),
+        max_length=MAX_HELD,
+        default=list,
+        help_text="The hashes of stored files that are wrong. All others stay.",
+    )
 
     def validate_duration_seconds(self, seconds: float | None) -> int | None:
         # A tablet's wrong clock is no reason to refuse an interview.
@@ -71,16 +86,26 @@ class ReceiptsSerializer(serializers.Serializer[Any]):
     results = ReceiptSerializer(many=True)
 
 
+class HeldSerializer(serializers.Serializer[Any]):
+    interviews = serializers.ListField(child=serializers.UUIDField(), max_length=MAX_HELD)
+
+
+class ErasedSerializer(serializers.Serializer[Any]):
+    erased = serializers.ListField(child=serializers.UUIDField())
+
+
 class WorklistSerializer(serializers.Serializer[Worklist]):
     username = serializers.CharField()
     programme = serializers.CharField()
     mourning_days = serializers.IntegerField()
     questionnaire = serializers.IntegerField(help_text="The latest version.")
+    questionnaire_digest = serializers.CharField(help_text="Changes with its wording or checks.")
     areas = serializers.ListField(child=serializers.DictField(), help_text="`code` and `name`.")
     tasks = serializers.ListField(
         child=serializers.DictField(),
         help_text="`interview`, `kind` (first, reinterview or returned) and the way to the "
-        "household. A returned one adds `comment`, `questionnaire` and `answers`.",
+        "household. A returned one adds `comment`, `version`, `questionnaire`, `answers`, "
+        "`unspoken` and `files`.",
     )
 
     def to_representation(self, instance: Worklist) -> dict[str, Any]:
@@ -90,7 +115,8 @@ class WorklistSerializer(serializers.Serializer[Worklist]):
 class TabletSerializer(serializers.ModelSerializer[Tablet]):
     interviewer = serializers.CharField(source="token.user.username")
     revoked_at = serializers.DateTimeField(source="token.revoked_at", allow_null=True)
+    state = serializers.ChoiceField(STATES, read_only=True)
 
     class Meta:
         model = Tablet
-        fields = ["id", "interviewer", "label", "last_synced_at", "revoked_at"]
+        fields = ["id", "interviewer", "label", "last_synced_at", "revoked_at", "state"]

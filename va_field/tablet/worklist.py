@@ -1,17 +1,28 @@
+"""What a tablet is to hold, and what it is to forget."""
+
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Prefetch
+from django.db.models import Count, Prefetch, QuerySet
 
 from core.access import in_scope
 from core.audit import audit_each
 from core.models import Area, Programme, User
 from core.roles import Permission
 from va_field import questionnaire
-from va_field.models import Interview, InterviewState, Report, is_counted
-from va_field.reports.answers import answers_of_plain, version_of
+from va_field.models import Attachment, Interview, InterviewState, Report, is_counted
+from va_field.reports.answers import version_of
+from va_field.tablet.corrections import answers_to_correct, unspoken_facts
+
+
+@dataclass
+class StoredFile:
+    sha256: str
+    kind: str
+    size: int
+    arrived: bool
 
 
 @dataclass
@@ -31,6 +42,9 @@ class Task:
     comment: str = ""
     questionnaire: int | None = None
     answers: dict[str, Any] | None = None
+    version: int | None = None
+    unspoken: dict[str, str] | None = None
+    files: list[StoredFile] | None = None
 
 
 @dataclass
@@ -45,19 +59,23 @@ class Worklist:
     programme: str
     mourning_days: int
     questionnaire: int
+    questionnaire_digest: str
     areas: list[AreaChoice]
     tasks: list[Task]
 
 
 def worklist_of(actor: User) -> Worklist:
-    programme = Programme.current()
+    programme, form = Programme.current(), questionnaire.load()
     areas = Area.objects.filter(in_scope(actor, Permission.SUBMIT_REPORTS, ""))
     interviews = (
         actor.interviews.filter(
             is_counted("death__"), state__in=[InterviewState.TO_DO, InterviewState.RETURNED]
         )
         .select_related("death__area")
-        .prefetch_related(Prefetch("reports", Report.objects.filter(is_current=True)))
+        .prefetch_related(
+            Prefetch("reports", Report.objects.filter(is_current=True).select_related("area")),
+            Prefetch("attachments", Attachment.objects.in_use()),
+        )
         .annotate(visit_count=Count("visits"))
         .order_by("death__area__name", "pk")
     )
@@ -68,10 +86,21 @@ def worklist_of(actor: User) -> Worklist:
         actor.username,
         programme.name,
         programme.mourning_days,
-        max(questionnaire.versions()),
+        form.version,
+        form.digest,
         [AreaChoice(*area) for area in areas.values_list("code", "name")],
         tasks,
     )
+
+
+def returned_to(actor: User) -> QuerySet[Interview]:
+    return actor.interviews.filter(is_counted("death__"), state=InterviewState.RETURNED)
+
+
+def erased_among(interviews: list[UUID]) -> list[UUID]:
+    """Whoever holds them now: a draft outlasts a reassignment, and must not outlast an erasure."""
+    erased = Interview.objects.filter(uuid__in=interviews, death__erased_at__isnull=False)
+    return list(erased.values_list("uuid", flat=True))
 
 
 def _task(interview: Interview, visits: int) -> Task:
@@ -93,6 +122,11 @@ def _task(interview: Interview, visits: int) -> Task:
     if interview.state == InterviewState.RETURNED:
         [report] = interview.reports.all()
         task.kind, task.comment = "returned", interview.return_comment
-        task.questionnaire = version_of(report)
-        task.answers = report.answers if task.questionnaire else answers_of_plain(report)
+        task.version, task.questionnaire = report.version, version_of(report)
+        task.answers = answers_to_correct(report)
+        task.unspoken = unspoken_facts(report, task.answers)
+        task.files = [
+            StoredFile(each.sha256, each.kind, each.size, bool(each.file))
+            for each in interview.attachments.all()
+        ]
     return task

@@ -9,48 +9,17 @@ from rest_framework.test import APIClient
 from core.ages import parse_age
 from core.models import ApiToken
 from core.sources import find_source
-from tests.factories import PASSWORD, make_area, make_report, make_user
+from tests.factories import PASSWORD, make_report, make_user
 from tests.va_field import answers
-from va_field.models import Death, Interview, InterviewState, Report, Tablet, Visit
+from tests.va_field.tablet.requests import URL, item, send, tablet_of
+from va_field.erasure.actions import erase_death
+from va_field.models import Death, Interview, InterviewState, Report, Visit
 from va_field.reports.actions import first_interviews
 from va_field.reports.submissions import Particulars
 
-URL = "/api/v1/field/"
 AUDIO = b"synthetic audio bytes"
 SHA = hashlib.sha256(AUDIO).hexdigest()
 ANNOUNCED = {"sha256": SHA, "kind": "audio", "content_type": "audio/webm;codecs=opus", "size": 21}
-
-
-@pytest.fixture
-def area(db):
-    return make_area("N")
-
-
-@pytest.fixture
-def interviewer(area):
-    return make_user("interviewer", area)
-
-
-@pytest.fixture
-def tablet(interviewer):
-    return tablet_of(interviewer)
-
-
-def tablet_of(user):
-    sent = {"username": user.username, "password": PASSWORD, "label": "Blue"}
-    token = APIClient().post(URL + "devices/", sent).json()["token"]
-    return APIClient(headers={"Authorization": f"Bearer {token}"})
-
-
-def item(given=None, **changes):
-    ids = {"submission": str(uuid4()), "interview": str(uuid4())}
-    return (
-        ids | {"questionnaire": 1, "answers": (given or answers.adult()) | {"area": "N"}} | changes
-    )
-
-
-def send(tablet, *items):
-    return tablet.post(URL + "reports/", {"reports": items}).json()["results"]
 
 
 def registered(interviewer, area):
@@ -174,29 +143,19 @@ def test_a_returned_report_comes_back_with_its_answers(tablet):
     assert tablet.get(URL + "worklist/").json()["tasks"] == []
 
 
-@pytest.mark.parametrize("age", ["69", "3 days", "7 months", "unknown"])
-def test_a_returned_plain_report_comes_back_ready_to_send(tablet, interviewer, age):
-    report = make_report(interviewer, age=age)
-    Interview.objects.update(state="returned")
-    [task] = tablet.get(URL + "worklist/").json()["tasks"]
-    assert send(tablet, item(task["answers"], interview=task["interview"]))[0]["errors"] == {}
-    again = Report.objects.get(version=2)
-    assert (again.age, again.sex, again.date_text) == (report.age, report.sex, report.date_text)
+def test_a_tablet_learns_which_of_its_deaths_are_erased(tablet, interviewer, area):
+    erased, moved = (make_report(interviewer).interview for _ in range(2))
+    Interview.objects.update(interviewer=make_user("interviewer", area))
+    erase_death(actor=None, death=erased.death)
+    held = {"interviews": [erased.uuid, moved.uuid, uuid4()]}
+    assert tablet.post(URL + "erased/", held).json() == {"erased": [str(erased.uuid)]}
+    assert tablet.post(URL + "erased/", {"interviews": ["x"]}).status_code == 400
 
 
 def test_a_tablets_token_opens_nothing_else_and_expires(tablet):
     assert tablet.get("/api/v1/reports/").status_code == 401
     ApiToken.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
     assert tablet.get(URL + "worklist/").json()["code"] == "expired"
-
-
-def test_only_its_supervisor_revokes_a_tablet(tablet, area, client_of):
-    url = f"/tablets/{Tablet.objects.get().pk}/revoke/"
-    assert client_of(make_user("supervisor", make_area())).post(url).status_code == 404
-    assert tablet.get(URL + "worklist/").status_code == 200
-
-    assert b"Revoked" in client_of(make_user("supervisor", area)).post(url, follow=True).content
-    assert tablet.get(URL + "worklist/").json()["code"] == "revoked"
 
 
 def test_only_an_interviewer_with_the_right_password_signs_a_tablet_in(interviewer):

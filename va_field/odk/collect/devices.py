@@ -14,7 +14,7 @@ from django.utils import timezone
 from core.access import in_scope, require
 from core.accounts.tokens import TokenRefused, check_token, issue_token
 from core.audit import audit
-from core.models import Programme, RoleGrant, User
+from core.models import ApiToken, Programme, RoleGrant, User
 from core.roles import Permission, roles_with
 from va_field.models import Tablet
 
@@ -22,7 +22,10 @@ SCOPE = "openrosa"
 
 
 def interviewers_of(actor: User | None) -> QuerySet[User]:
-    """Those whom the actor supervises, and the actor if they interview."""
+    """Those who interview within the actor's areas, and the actor if they interview.
+
+    Not those of a wider area, since a code would let the actor send interviews outside their own.
+    """
     grants = RoleGrant.objects.filter(
         in_scope(actor, Permission.SUPERVISE_FIELDWORK) | Q(user=actor),
         role__in=roles_with(Permission.SUBMIT_REPORTS),
@@ -56,7 +59,10 @@ def holder_of(secret: str) -> User:
     if token.scope != SCOPE:
         raise PermissionDenied(refused)
     require(token.user, Permission.SUBMIT_REPORTS)
-    Tablet.objects.filter(token=token).update(last_synced_at=timezone.now())
+    now = timezone.now()
+    Tablet.objects.filter(token=token).update(last_synced_at=now)
+    if not token.last_used_at:
+        ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
     return token.user
 
 
