@@ -51,6 +51,13 @@ class Tablet:
     def sees(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible(timeout=20_000)
 
+    def is_at(self, heading):
+        expect(self.page.locator("h1")).to_have_text(heading, timeout=20_000)
+
+    def sync_unasked(self):
+        """As the app does on finding a network, whatever is on its screen."""
+        self.page.evaluate("import('/static/tablet/sync.js').then((m) => m.sync())")
+
     def has_unsent(self, count):
         text = f"{count} unsent" if count else "Nothing unsent"
         expect(self.page.locator("#count")).to_have_text(text, timeout=20_000)

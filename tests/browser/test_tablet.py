@@ -1,15 +1,19 @@
 from datetime import date, timedelta
+from io import BytesIO
 
 import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from core.models import ApiToken
+from core.models import ApiToken, User
 from tests.browser.fixtures import serious_axe_findings
 from tests.browser.tablet import Tablet
-from tests.factories import make_area, make_user
+from tests.factories import make_area, make_report, make_user
+from tests.va_field.answers import span
 from va_field import questionnaire
+from va_field.erasure.actions import erase_death
 from va_field.models import Attachment, Death, Interview, Report, Visit
+from va_field.reports.attachments import attach_file
 from va_field.supervision.corrections import return_report
 from va_field.tablet.assets import FOLDER, assets, service_worker
 
@@ -252,3 +256,103 @@ def test_the_interview_guides_and_locks_and_is_accessible(tablet):
     assert words["fr"].keys() == words["en"].keys()
     installable = tablet.context.new_cdp_session(page).send("Page.getInstallabilityErrors")
     assert installable == {"installabilityErrors": []}
+
+
+def test_a_correction_shows_its_files_offline_and_an_erased_death_leaves(tablet):
+    page, user = tablet.page, User.objects.get()
+    corrected, erased, moved = (
+        make_report(user, name=name, age="60-69").interview for name in STORIES
+    )
+    for each in (corrected, erased):
+        for side in (192, 512):
+            photo = BytesIO((FOLDER / f"icon-{side}.png").read_bytes())
+            attach_file(actor=None, interview=each, name="", stream=photo)
+    Interview.objects.update(state="returned", return_comment="One photo is wrong.")
+    tablet.sync_unasked()
+    assert tablet.everything_stored().count("returned/") == 4
+    assert "IHDR" not in tablet.everything_stored()
+
+    tablet.context.set_offline(True)
+    tablet.tap("Correct", within="Synthetic Amal")
+    tablet.go_to("age")
+    tablet.sees("The report gives the age as 60-69")
+    tablet.answer(smoking="current", smoking_years=12)
+    tablet.answer(cough="yes", cough_onset=span(1, "weeks"), cough_duration=span(2, "months"))
+    expect(page.get_by_alt_text("Photo 2")).to_have_js_property("naturalWidth", 512)
+    page.get_by_role("button", name="Remove").first.click()
+    tablet.sees("“Photo 1” will be taken out")
+    tablet.tap("Review")
+    tablet.sees("The symptom would have gone on after the death")
+    assert serious_axe_findings(page) == []
+    page.get_by_role("button", name="Lasted how long? 2 months").click()
+    expect(page.locator("#q-cough_duration input").first).to_be_focused()
+    tablet.submit()
+    tablet.context.set_offline(False)
+    tablet.has_unsent(0)
+    assert Report.objects.get(version=2).age.label == "60-69"
+    assert corrected.attachments.removed().get() == corrected.attachments.first()
+
+    tablet.tap("Correct", within="Synthetic Chen")
+    tablet.answer(narrative="Kept.")
+    tablet.tap("Save and close")
+    tablet.tap("Correct", within="Synthetic Bela")
+    tablet.start_recording()
+    Interview.objects.filter(pk=moved.pk).update(interviewer=make_user("interviewer"))
+    erase_death(actor=None, death=erased.death)
+    tablet.sync_unasked()
+    tablet.sees("A family’s details have been erased")
+    expect(page.locator("#recording")).to_be_hidden()
+    expect(page.locator("main li")).to_contain_text(["Synthetic Chen"])
+    tablet.has_unsent(1)
+    tablet.wait_until_saved()
+    stored = tablet.everything_stored()
+    assert [stored.count(kind) for kind in ("report/", "media/", "returned/")] == [1, 0, 0]
+
+
+def test_back_forward_and_reload_keep_to_the_interview(tablet):
+    page, name, worklist = tablet.page, "Synthetic Amal", "synthetic-interviewer"
+    tablet.tap("New death")
+    tablet.answer(**interview(name))
+    tablet.start_recording()
+    for heading in ("Tobacco and alcohol", "Past illnesses", "Place", "The deceased"):
+        page.go_back()
+        tablet.is_at(heading)
+    expect(page.locator("#q-deceased_name input")).to_have_value(name)
+    expect(page.locator("#recording")).to_be_visible()
+    page.go_forward()
+    tablet.is_at("Place")
+    tablet.tap("Consent")
+    page.wait_for_function("() => history.state.depth === 1")
+    page.go_back()
+    tablet.is_at(worklist)
+    tablet.sees("Recordings and photos: 1")
+    for heading in ("Consent", "Respondent", "The deceased"):
+        page.go_forward()
+        tablet.is_at(heading)
+
+    tablet.wait_until_saved()
+    page.reload()
+    tablet.unlock()
+    tablet.is_at("The deceased")
+    page.go_back()
+    tablet.is_at("Respondent")
+    tablet.tap("Lock")
+    for move in (page.go_forward, page.go_back, page.go_back):
+        move()
+        tablet.is_at("Enter your PIN")
+    tablet.unlock()
+    tablet.tap("Continue")
+    tablet.submit()
+    tablet.has_unsent(0)
+    assert Report.objects.get().answers == interview(name)
+    assert Attachment.objects.get().kind == "audio"
+
+    # The report is gone, so Forward has nowhere to go.
+    page.go_forward()
+    page.wait_for_function("() => history.state === null")
+    tablet.is_at(worklist)
+    with page.expect_event("load"):
+        tablet.tap("Sign out of this tablet")
+    tablet.is_at("Sign in")
+    tablet.sign_in(User.objects.get())
+    assert [token.expired for token in ApiToken.objects.order_by("pk")] == [True, False]

@@ -1,6 +1,6 @@
 // Signing in, choosing a PIN and unlocking.
 
-import { Refused, signIn, Unreachable } from "./api.js";
+import { Refused, signIn, signOut, Unreachable } from "./api.js";
 import { button, emit, fill, h, labelled } from "./dom.js";
 import { newKey, secondsToWait, unwrap, wrap } from "./keys.js";
 import { t } from "./language.js";
@@ -141,8 +141,9 @@ const recover = () =>
   });
 
 /** The username is not asked for: one interviewer's reports must not be sent as another's. */
-export const signInAgain = () =>
-  form({
+export const signInAgain = () => ({
+  place: { report: null, depth: 1 },
+  ...form({
     title: "signInAgain",
     help: t("signInAs", work.account.username),
     inputs: [password(), codeInput()],
@@ -154,11 +155,13 @@ export const signInAgain = () =>
       emit("signedIn");
     },
     more: button(t("back"), () => emit("home")),
-  });
+  }),
+});
 
 export async function handOver() {
   if (await countUnsent()) return alert(t("sendFirst"));
   if (!confirm(t("confirmHandOver"))) return;
+  if (work.account?.token) signOut(work.account.token);
   await vault.erase();
   location.reload();
 }

@@ -18,21 +18,25 @@ export class Refused extends Error {
 /** Too many requests, no database or a full disk: no other request would fare better now. */
 export class Busy extends Refused {}
 
-export async function call(method, path, { token, json, file } = {}) {
+/** With `expect`, the answer is a recording or photo of about that many bytes. */
+export async function call(method, path, { token, json, file, expect } = {}) {
   const headers = {
     Accept: "application/json",
     "Content-Type": file ? "application/octet-stream" : "application/json",
   };
   if (token) headers.Authorization = `Bearer ${token}`;
   const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), PATIENCE_MS + (file?.size ?? 0) * MS_PER_BYTE);
+  const bytes = file?.size ?? expect ?? 0;
+  const timer = setTimeout(() => abort.abort(), PATIENCE_MS + bytes * MS_PER_BYTE);
   const options = { method, headers, body: file ?? JSON.stringify(json), signal: abort.signal };
   const response = await fetch(ROOT + path, {
     ...options,
+    // The browser's cache is not encrypted.
+    cache: "no-store",
     credentials: "omit",
     redirect: "error",
   }).catch(() => null);
-  const body = await response?.json().catch(() => null);
+  const body = await bodyOf(response, expect)?.catch(() => null);
   clearTimeout(timer);
   if (TRY_LATER.includes(response?.status)) throw new Busy(response.status, body ?? {});
   if (response?.status === 413 || response?.status >= 500) throw new Refused(response.status, {});
@@ -41,8 +45,31 @@ export async function call(method, path, { token, json, file } = {}) {
   return body;
 }
 
+function bodyOf(response, expect) {
+  if (!(expect && response?.ok)) return response?.json();
+  return /^(audio|image)\//.test(response.headers.get("Content-Type")) ? response.blob() : null;
+}
+
+/** By this the server knows that an earlier sign-in on this tablet is over. */
+function device() {
+  try {
+    if (!localStorage.getItem("device")) localStorage.setItem("device", crypto.randomUUID());
+  } catch {
+    // A full disk: the earlier sign-in then lapses by itself.
+  }
+  return localStorage.getItem("device");
+}
+
 export async function signIn(username, password, label, code) {
-  const account = await call("POST", "devices/", { json: { username, password, label, code } });
+  const json = { username, password, label, code, device: device() };
+  const account = await call("POST", "devices/", { json });
   if (!account.token) throw new Unreachable();
   return { ...account, label };
+}
+
+/** Told once, and not waited for: signing out needs no network. */
+export function signOut(token) {
+  const headers = { Authorization: `Bearer ${token}` };
+  const options = { method: "POST", headers, credentials: "omit", keepalive: true };
+  fetch(`${ROOT}sign-out/`, options).catch(() => {});
 }

@@ -4,13 +4,15 @@ import { firstSignIn, unlock } from "./access.js";
 import { button, fill, h, notice, on } from "./dom.js";
 import { home } from "./home.js";
 import { askToPersist, checkForRelease } from "./installation.js";
+import { turnToDepth } from "./interview.js";
 import { hasPin } from "./keys.js";
 import { language, LANGUAGES, setLanguage, t } from "./language.js";
 import { recording, stopRecording } from "./media.js";
 import { forgetPreviews } from "./media_controls.js";
 import { status, sync } from "./sync.js";
+import { here, mark } from "./trail.js";
 import { flush, hasUnsaved } from "./vault.js";
-import { closeWork, countUnsent } from "./work.js";
+import { closeWork, countUnsent, heldReports, work } from "./work.js";
 
 const IDLE_MS = 10 * 60_000;
 const SYNC_EVERY_MS = 2 * 60_000;
@@ -22,12 +24,15 @@ const count = h("strong", { id: "count", role: "status" });
 const clock = h("span");
 let screen, draw, interrupted;
 let unlocked = false;
+let justLoaded = true;
 let lastTouched = Date.now();
 
 function show(next) {
   forgetPreviews();
   draw = next;
   screen = next();
+  // The lock stays over every place in the history, so it leaves the history alone.
+  if (unlocked) mark(screen.place);
   fill(main, screen.node).inert = false;
   drawBar();
   scrollTo(0, 0);
@@ -107,7 +112,24 @@ async function goHome() {
   if (unlocked) show(home);
 }
 
+const draftAt = (place) =>
+  heldReports().find(({ id, state }) => id === place.report && state === "draft");
+
+/** Back or Forward. The place may be of a draft that has since been submitted or deleted. */
+function follow(place) {
+  if (!(unlocked && work.account)) return;
+  screen.onLeave?.();
+  const draft = draftAt(place);
+  if (draft) turnToDepth(draft, place.depth);
+  else goHome();
+}
+
 on("show", show);
+on("moved", follow);
+on("erased", (reports) => {
+  interrupted = null;
+  if (reports.some(({ id }) => id === screen.place?.report)) show(home);
+});
 on("home", goHome);
 on("signedIn", () => goHome().then(connect));
 on("recording", drawRecording);
@@ -126,7 +148,11 @@ on("unlocking", () => {
   lastTouched = Date.now();
 });
 on("unlocked", () => {
-  show(interrupted ?? home);
+  // After a reload, the interview goes on where it was.
+  const draft = justLoaded && draftAt(here());
+  justLoaded = false;
+  if (draft) turnToDepth(draft, here().depth);
+  else show(interrupted ?? home);
   askToPersist();
   connect();
 });

@@ -171,6 +171,8 @@ const CONTROLS = {
 export function ask(question, report, answer) {
   const id = `q-${question.name}`;
   const problem = h("p", { class: "problem", id: `${id}-problem` });
+  // What a returned report says, where this question has no answer that can hold it.
+  const unspoken = report.task?.unspoken?.[question.name];
   const control = CONTROLS[question.type]({
     question,
     report,
@@ -188,6 +190,7 @@ export function ask(question, report, answer) {
       question.required && h("small", {}, ` ${t("needed")}`),
     ),
     question.hint && h("p", { class: "hint" }, say(question.hint)),
+    unspoken && h("p", { class: "notice" }, unspoken === "ever" ? t("keptHabit") : t("keptAge", unspoken)),
     control,
     problem,
   );

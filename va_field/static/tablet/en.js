@@ -64,6 +64,11 @@ export default {
   notReady: "Not yet ready to work offline. Stay connected until this message goes.",
   notPersistent:
     "Choose “Install app” in the browser’s menu. Until then, the browser may clear unsent work if the tablet fills up.",
+  erasedOne:
+    "A family’s details have been erased from Causeway. Their visit, with any draft, recording and photo, has been removed from this tablet. Do not go on with that interview.",
+  erasedSeveral:
+    "The details of {} families have been erased from Causeway. Their visits, with any drafts, recordings and photos, have been removed from this tablet. Do not go on with those interviews.",
+  understood: "I understand",
   newDeath: "New death",
   onTablet: "Not yet sent",
   worklist: "To visit",
@@ -115,6 +120,12 @@ export default {
   addPhoto: "Take a photo",
   remove: "Remove",
   confirmRemove: "Remove “{}” for good?",
+  willBeRemoved: "“{}” will be taken out of the report.",
+  putBack: "Put back",
+  notFetched: "“{}” is not on this tablet yet. Sync, then open this section again.",
+  cannotShow: "“{}” is part of the report, but this tablet cannot open it.",
+  keptAge: "The report gives the age as {}. That stays unless you change the age here.",
+  keptHabit: "The report says yes, but not whether they had stopped. That stays unless you answer.",
   noMicrophone:
     "The microphone cannot be used. Allow it in the browser’s settings, or type the story.",
   badPhoto: "That file is not a photo that the tablet can read. Take it again.",
@@ -130,7 +141,7 @@ export default {
   reminders: "A physician will miss these",
   mourning:
     "The death was less than {} days ago. The family may still be in mourning: offer to come back later.",
-  datesDisagree: "The dates of birth and death do not fit the age. Check all three with the family.",
+  contradictions: "These cannot all be true. Check with the family",
   maybeMourning:
     "The death may have been less than {} days ago. If the family is in mourning, offer to come back later.",
   withheld:

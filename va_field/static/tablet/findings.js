@@ -2,13 +2,18 @@
 
 import { h, notice } from "./dom.js";
 import { amount, say, t } from "./language.js";
+import { filesOf, keptFiles } from "./returned_files.js";
 import { isDuration, mourning, problems, timeline } from "./rules.js";
 import { formOf, work } from "./work.js";
 
 export function problemsOf(report) {
-  // A returned report that came without a narrative has its recording on the server.
-  const heardBefore = report.task?.kind === "returned" && !report.task.answers?.narrative;
-  const hasAudio = heardBefore || report.media.some((item) => item.kind === "audio");
+  const isAudio = (file) => file.kind === "audio";
+  // A returned report that came with neither a narrative nor a recording is not asked for one.
+  const cameWithout =
+    report.task?.kind === "returned" &&
+    !report.task.answers?.narrative &&
+    !filesOf(report).some(isAudio);
+  const hasAudio = cameWithout || [...report.media, ...keptFiles(report)].some(isAudio);
   const found = Object.entries(problems(formOf(report), report.answers, hasAudio));
   return Object.fromEntries(found.map(([name, message]) => [name, t(...message)]));
 }

@@ -71,6 +71,11 @@ export default {
     "Pas encore prêt à fonctionner hors ligne. Restez connecté jusqu’à la disparition de ce message.",
   notPersistent:
     "Choisissez « Installer l’application » dans le menu du navigateur. Sinon, il peut effacer le travail non envoyé si la tablette est pleine.",
+  erasedOne:
+    "Les données d’une famille ont été effacées de Causeway. Sa visite, avec tout brouillon, enregistrement ou photo, a été retirée de cette tablette. Ne poursuivez pas cet entretien.",
+  erasedSeveral:
+    "Les données de {} familles ont été effacées de Causeway. Leurs visites, avec les brouillons, enregistrements et photos, ont été retirées de cette tablette. Ne poursuivez pas ces entretiens.",
+  understood: "J’ai compris",
   newDeath: "Nouveau décès",
   onTablet: "Pas encore envoyé",
   worklist: "À visiter",
@@ -123,6 +128,13 @@ export default {
   addPhoto: "Prendre une photo",
   remove: "Supprimer",
   confirmRemove: "Supprimer définitivement « {} » ?",
+  willBeRemoved: "Le fichier « {} » sera retiré du rapport.",
+  putBack: "Remettre",
+  notFetched: "« {} » n’est pas encore sur cette tablette. Synchronisez, puis rouvrez cette section.",
+  cannotShow: "« {} » fait partie du rapport, mais cette tablette ne peut pas l’ouvrir.",
+  keptAge: "Le rapport indique l’âge {}. Il est conservé, sauf si vous modifiez l’âge ici.",
+  keptHabit:
+    "Le rapport indique oui, sans dire si la personne avait arrêté. Cela est conservé, sauf si vous répondez.",
   noMicrophone:
     "Le micro est inutilisable. Autorisez-le dans les réglages du navigateur, ou saisissez le récit.",
   badPhoto: "La tablette ne peut pas lire cette photo. Reprenez-la.",
@@ -138,8 +150,7 @@ export default {
   reminders: "Ce qui manquera au médecin",
   mourning:
     "Le décès date de moins de {} jours. La famille est peut-être encore en deuil : proposez de revenir plus tard.",
-  datesDisagree:
-    "Les dates de naissance et de décès ne correspondent pas à l’âge. Vérifiez-les avec la famille.",
+  contradictions: "Ces réponses sont incompatibles. Vérifiez avec la famille",
   maybeMourning:
     "Le décès date peut-être de moins de {} jours. Si la famille est en deuil, proposez de revenir plus tard.",
   withheld:

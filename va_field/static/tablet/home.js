@@ -7,7 +7,7 @@ import { install, installation } from "./installation.js";
 import { interview } from "./interview.js";
 import { dateText, t, timeText } from "./language.js";
 import { status, sync } from "./sync.js";
-import { latestForm, newDraft, openTasks, saveReport, work } from "./work.js";
+import { keep, latestForm, newDraft, openTasks, saveReport, work } from "./work.js";
 
 const open = (report) => emit("show", () => interview(report));
 const line = (...parts) =>
@@ -85,6 +85,15 @@ function connection() {
   return h("p", { class: "hint", id: "connection" }, message);
 }
 
+function erasedNotice() {
+  const dismiss = () => {
+    keep("erased", 0);
+    emit("change");
+  };
+  const message = t(work.erased > 1 ? "erasedSeveral" : "erasedOne", work.erased);
+  return notice("warning", h("p", { role: "alert" }, message), button(t("understood"), dismiss));
+}
+
 export function home() {
   const node = h("div");
   let drawn;
@@ -104,6 +113,7 @@ export function home() {
         ),
       ),
       connection(),
+      work.erased > 0 && erasedNotice(),
       installation.waiting &&
         notice("", h("p", {}, t("updateReady")), button(t("update"), install)),
       !(installation.offline && latestForm()) && notice("warning", t("notReady")),

@@ -20,23 +20,38 @@ function countTime(report) {
   lastActive = now;
 }
 
-export function interview(report, { focus, resumed = true } = {}) {
-  if (resumed) lastActive = performance.now();
+const stepsOf = (report) => [
+  ...relevant(formOf(report), report.answers).sections.filter(({ kind }) => kind !== "checklist"),
+  { name: REVIEW },
+];
+
+function turnTo(report, name, question) {
+  const { sections } = formOf(report);
+  const index = sections.findIndex((section) => section.name === name);
+  report.step = sections[index]?.kind === "checklist" ? sections[index - 1].name : name;
+  report.reviewed ||= name === REVIEW;
+  if (work.reports.includes(report)) saveReport(report);
+  emit("show", () => interview(report, { focus: question }));
+}
+
+/** Open a draft at the step to which the browser's history has moved. The first is 1. */
+export function turnToDepth(report, depth) {
+  const steps = stepsOf(report);
+  turnTo(report, (steps[depth - 1] ?? steps.at(-1)).name);
+}
+
+export function interview(report, { focus } = {}) {
+  work.opened = report;
+  lastActive = performance.now();
   const form = formOf(report);
-  const steps = () => [
-    ...relevant(form, report.answers).sections.filter((section) => section.kind !== "checklist"),
-    { name: REVIEW },
-  ];
+  const steps = () => stepsOf(report);
   const title = (step) => (step.label ? say(step.label) : t("review"));
   const current = steps().find((step) => step.name === report.step) ?? steps()[0];
+  const position = () => steps().findIndex((step) => step.name === current.name);
 
   function go(name, question) {
-    const index = form.sections.findIndex((section) => section.name === name);
-    report.step = form.sections[index]?.kind === "checklist" ? form.sections[index - 1].name : name;
-    report.reviewed ||= name === REVIEW;
     countTime(report);
-    if (work.reports.includes(report)) saveReport(report);
-    emit("show", () => interview(report, { focus: question, resumed: false }));
+    turnTo(report, name, question);
   }
 
   function answer(name, value) {
@@ -119,8 +134,7 @@ export function interview(report, { focus, resumed = true } = {}) {
     if (current.kind === "narrative") fill(history, timelineOf(report));
   }
 
-  const move = (by) => () =>
-    go(steps()[steps().findIndex((step) => step.name === current.name) + by].name);
+  const move = (by) => () => go(steps()[position() + by].name);
   const node = h(
     "div",
     { class: current.kind === "narrative" ? "wide" : null },
@@ -140,7 +154,9 @@ export function interview(report, { focus, resumed = true } = {}) {
   update();
   return {
     node,
+    place: { report: report.id, depth: position() + 1 },
     focus: focus && node.querySelector(`#q-${focus} :is(input, select, textarea, button)`),
     onSound: () => countTime(report),
+    onLeave: () => countTime(report),
   };
 }

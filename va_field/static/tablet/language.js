@@ -27,7 +27,12 @@ export const amount = ({ value, unit }) =>
   value.toLocaleString(locale(), { style: "unit", unit: unit.slice(0, -1), unitDisplay: "long" });
 export const monthName = (index) =>
   new Date(2000, index).toLocaleDateString(locale(), { month: "long" });
+const PRECISIONS = { 4: { year: "numeric" }, 7: { year: "numeric", month: "long" } };
+/** A day, or only a month or a year. */
 export const dateText = (day) =>
-  new Date(day).toLocaleDateString(locale(), { dateStyle: "medium", timeZone: "UTC" });
+  new Date(day).toLocaleDateString(locale(), {
+    ...(PRECISIONS[day.length] ?? { dateStyle: "medium" }),
+    timeZone: "UTC",
+  });
 export const timeText = (time) =>
   new Date(time).toLocaleString(locale(), { dateStyle: "medium", timeStyle: "short" });

@@ -2,7 +2,7 @@
 
 import { emit } from "./dom.js";
 import * as vault from "./vault.js";
-import { folderOf, saveReport } from "./work.js";
+import { folderOf, isGone, saveReport } from "./work.js";
 
 // The server takes 30 files of up to 50 MB with a report.
 export const MAX_FILES = 30;
@@ -18,12 +18,22 @@ function attach(report, question, kind, type) {
 }
 
 function append(report, item, blob) {
+  if (isGone(report)) return;
   vault.save(folderOf(report, item) + String(item.parts++).padStart(6, "0"), blob);
   item.size += blob.size;
   return saveReport(report);
 }
 
+/** Say whether a file that the server knows of is to be taken out of the report. */
+export function setRemoved(report, { sha256 }, removed) {
+  const others = (report.removed ?? []).filter((other) => other !== sha256);
+  report.removed = removed ? [...others, sha256] : others;
+  return saveReport(report);
+}
+
 export function detach(report, item) {
+  // It was announced with a report that then came back, and the server may be waiting for it.
+  if (item.sha256) setRemoved(report, item, true);
   report.media = report.media.filter((other) => other !== item);
   vault.drop(folderOf(report, item));
   return saveReport(report);
@@ -56,7 +66,7 @@ export async function startRecording(report, question, stillWanted) {
     };
   });
   recorder.start(1000);
-  recording = { recorder, stopped, item: null, since: performance.now() };
+  recording = { report, recorder, stopped, item: null, since: performance.now() };
   emit("recording");
 }
 

@@ -1,12 +1,21 @@
 // The last step: what must be put right, and what a physician would miss.
 
+import { contradictions } from "./checks.js";
 import { button, emit, h, notice } from "./dom.js";
 import { mourningNotice, problemsOf, timelineOf } from "./findings.js";
-import { say, t } from "./language.js";
+import { amount, dateText, say, t } from "./language.js";
 import { stopRecording } from "./media.js";
-import { datesDisagree, questionsOf, relevant, reminders } from "./rules.js";
+import { isDuration, questionsOf, relevant, reminders, today } from "./rules.js";
 import { sync } from "./sync.js";
 import { formOf, queue, removeReport } from "./work.js";
+
+/** An answer that a check can measure: a choice, a length of time, a date or a number. */
+function inWords(form, question, answer) {
+  if (question.choices)
+    return say(form.choices[question.choices].find(({ value }) => value === answer).label);
+  if (isDuration(answer)) return amount(answer);
+  return question.type === "date" ? dateText(answer) : String(answer);
+}
 
 export function review(report, go) {
   const form = formOf(report);
@@ -26,6 +35,13 @@ export function review(report, go) {
       "item",
     );
   };
+  const contradiction = ({ text, questions: names }) =>
+    h(
+      "div",
+      { class: "contradiction" },
+      h("p", {}, say(text)),
+      names.map((name) => pointAt([name, inWords(form, questions.get(name), answers[name])])),
+    );
   const remind = (reminder) =>
     button(say(reminder.text), () => go(reminder.section, reminder.unless_answered[0]), "item");
   const group = (kind, title, items) =>
@@ -61,7 +77,7 @@ export function review(report, go) {
     group("error", "refusedBecause", Object.entries(report.errors).map(pointAt)),
     group("error", "problems", problems.map(pointAt)),
     mourningNotice(answers.date_of_death),
-    datesDisagree(answers) && notice("warning", t("datesDisagree")),
+    group("warning", "contradictions", contradictions(form, answers, today()).map(contradiction)),
     group("warning", "reminders", reminders(form, report.answers).map(remind)),
     losesWords && notice("warning", t("withheld")),
     questions.has("narrative") && h("section", { class: "card" }, timelineOf(report)),

@@ -1,6 +1,6 @@
 // What a questionnaire's definition means for a set of answers. No page or storage is touched.
 
-const DAYS = {
+export const DAYS = {
   minutes: 1 / 1440,
   hours: 1 / 24,
   days: 1,
@@ -13,7 +13,7 @@ const AGE_GROUPS = {
   child: [28, 12 * DAYS.years],
   adult: [12 * DAYS.years, 126 * DAYS.years],
 };
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 
 export const UNKNOWN = "dk";
 export const UNITS = Object.keys(DAYS);
@@ -51,8 +51,8 @@ export function relevant(form, given) {
 }
 
 /** The first and last days that a whole or partial date can mean, or null if it is no date. */
-function span(text) {
-  if (!/^\d{4}(-\d\d){0,2}$/.test(text)) return null;
+export function span(text) {
+  if (typeof text !== "string" || !/^\d{4}(-\d\d){0,2}$/.test(text)) return null;
   const [year, month, day] = text.split("-").map(Number);
   const first = new Date(Date.UTC(year, (month ?? 1) - 1, day ?? 1));
   if (!first.toISOString().startsWith(text)) return null;
@@ -132,18 +132,6 @@ export function timeline(form, given) {
     .filter((question) => question.lead && answers[question.name] === "yes")
     .map((lead) => ({ lead, onset: probe(lead, "onset"), duration: probe(lead, "duration") }))
     .sort((a, b) => (inDays(b.onset) ?? -1) - (inDays(a.onset) ?? -1));
-}
-
-/** Whether the dates of birth and death rule out the age or age group. A warning, never a bar. */
-export function datesDisagree({ date_of_birth, date_of_death, age, age_group }) {
-  const [born, died] = [span(date_of_birth), span(date_of_death)];
-  if (!born || !died) return false;
-  const [least, most] = [(died[0] - born[1]) / DAY_MS, (died[1] - born[0]) / DAY_MS];
-  // Families round an age, so one unit either way is no disagreement.
-  const [from, until] = isDuration(age)
-    ? [(age.value - 1) * DAYS[age.unit], (age.value + 2) * DAYS[age.unit]]
-    : (AGE_GROUPS[age_group] ?? [0, Infinity]);
-  return most < Math.max(from, 0) || least > until;
 }
 
 /** "mourning" if the death was within the period, "maybeMourning" if a partial date allows it. */

@@ -1,9 +1,15 @@
-// Empties the outbox, then fetches the worklist. Every step may be repeated without harm.
+// Forgets erased deaths, empties the outbox, then fetches the worklist and its files. Every step may
+// be repeated without harm.
 
 import { Busy, call, Refused, Unreachable } from "./api.js";
 import { emit } from "./dom.js";
 import { t } from "./language.js";
-import { blobOf, keep, keepForm, removeReport, saveReport, work } from "./work.js";
+import { recording, stopRecording } from "./media.js";
+import { dropUnwantedFiles, keepFile, missingFiles } from "./returned_files.js";
+import { blobOf, heldReports, keep, keepForm, removeReport, saveReport, work } from "./work.js";
+
+// The server answers for this many interviews at a time.
+const MAX_HELD = 500;
 
 export const status = { running: null, trouble: null };
 let again = false;
@@ -28,13 +34,47 @@ async function rounds() {
     again = false;
     status.trouble = null;
     try {
+      await forgetErased().catch(goOn);
       await sendOutbox();
       await refresh();
+      await fetchFiles();
     } catch (error) {
       if (error.status === 401) await signOut(error.code);
       else note(error);
     }
+    await dropUnwantedFiles();
   }
+}
+
+/** After a fault that need not stop the rest of the round. */
+function goOn(error) {
+  if (error.status === 401 || error instanceof Busy) throw error;
+  note(error);
+}
+
+/** Only the server's word removes work. A death that merely left the worklist keeps its draft. */
+async function forgetErased() {
+  const held = [...(work.worklist?.tasks ?? []), ...heldReports()];
+  const waiting = [...new Set(held.map((each) => each.interview))];
+  while (waiting.length) {
+    const interviews = waiting.splice(0, MAX_HELD);
+    const { erased } = await ask("POST", "erased/", { json: { interviews } });
+    if (!Array.isArray(erased)) throw new Unreachable();
+    if (erased.length) await forget(erased);
+  }
+}
+
+async function forget(interviews) {
+  const isErased = (each) => interviews.includes(each.interview);
+  if (recording && isErased(recording.report)) await stopRecording();
+  const reports = heldReports().filter(isErased);
+  const tasks = work.worklist.tasks.filter((task) => !isErased(task));
+  keep("worklist", { ...work.worklist, tasks });
+  keep("erased", work.erased + interviews.length);
+  for (const report of reports) removeReport(report);
+  emit("erased", reports);
+  emit("change");
+  await dropUnwantedFiles();
 }
 
 function note(error) {
@@ -92,21 +132,45 @@ function release(report) {
 const reject = (report, errors) => saveReport(Object.assign(report, { state: "rejected", errors }));
 
 async function setAside(report, error) {
-  if (error.status === 401 || error instanceof Busy) throw error;
   if (error instanceof Refused && error.status === 413)
     await reject(report, { report: t("tooLarge") });
-  else note(error);
+  else goOn(error);
 }
 
 async function refresh() {
   const worklist = await ask("GET", "worklist/");
   if (!Array.isArray(worklist.tasks)) throw new Unreachable();
-  if (!work.forms[worklist.questionnaire]) {
+  const known = work.forms[worklist.questionnaire];
+  if (!known || known.digest !== worklist.questionnaire_digest) {
     const form = await ask("GET", "questionnaire/");
     if (form.version !== worklist.questionnaire) throw new Unreachable();
-    keepForm(form);
+    keepForm({ ...form, digest: worklist.questionnaire_digest });
   }
+  for (const report of work.reports) noteFiles(report, worklist.tasks);
   await keep("worklist", { ...worklist, fetched: Date.now() });
+  emit("change");
+}
+
+/** A correction may have been begun before its files arrived, or under an earlier release. */
+function noteFiles(report, tasks) {
+  const files = tasks.find((task) => task.interview === report.interview)?.files;
+  if (!files || report.task?.kind !== "returned" || report.state !== "draft") return;
+  report.task.files = files;
+  saveReport(report);
+}
+
+async function fetchFiles() {
+  for (const [task, file] of await missingFiles()) {
+    // A report that was submitted meanwhile goes first.
+    if (again) return;
+    const path = `worklist/${task.interview}/media/${file.sha256}/`;
+    try {
+      await keepFile(task, file, await ask("GET", path, { expect: file.size }));
+    } catch (error) {
+      if (error instanceof Unreachable) throw error;
+      goOn(error);
+    }
+  }
 }
 
 function signOut(code) {

@@ -4,17 +4,29 @@ import { emit } from "./dom.js";
 import { relevant, today } from "./rules.js";
 import * as vault from "./vault.js";
 
-const nothing = () => ({ account: null, worklist: null, forms: {}, reports: [] });
+// `opened` is the draft last on screen, which may not be saved yet. `erased` counts the erased
+// deaths that have left the tablet since the interviewer was last told.
+const nothing = () => ({
+  account: null,
+  worklist: null,
+  forms: {},
+  reports: [],
+  opened: null,
+  erased: 0,
+});
 export const work = nothing();
+// A photo or a position may come after its report has left, and must not bring it back.
+const gone = new WeakSet();
+export const isGone = (report) => gone.has(report);
 
 export async function openWork(key) {
   if (work.account) return;
   vault.useKey(key);
-  const [[account], [worklist], forms, reports] = await Promise.all(
-    ["account", "worklist", "form/", "report/"].map(vault.load),
+  const [[account], [worklist], [erased = 0], forms, reports] = await Promise.all(
+    ["account", "worklist", "erased", "form/", "report/"].map(vault.load),
   );
   const byVersion = Object.fromEntries(forms.map((form) => [form.version, form]));
-  Object.assign(work, { account, worklist, reports, forms: byVersion });
+  Object.assign(work, { account, worklist, erased, reports, forms: byVersion });
 }
 
 export function closeWork() {
@@ -22,7 +34,7 @@ export function closeWork() {
   vault.useKey(null);
 }
 
-/** `name` is "account" or "worklist". */
+/** `name` is "account", "worklist" or "erased". */
 export function keep(name, value) {
   work[name] = value;
   return vault.save(name, value);
@@ -35,6 +47,7 @@ export function keepForm(form) {
 
 export const latestForm = () => work.forms[work.worklist?.questionnaire];
 export const formOf = (report) => work.forms[report.version];
+export const heldReports = () => [...new Set([...work.reports, work.opened])].filter(Boolean);
 export const countUnsent = async () =>
   (work.account ? work.reports : await vault.names("report/")).length;
 
@@ -58,7 +71,9 @@ export function openTasks() {
 export function newDraft(task = null) {
   const { areas } = work.worklist;
   const area = task?.area ?? (areas.length === 1 ? areas[0].code : null);
-  const known = Object.entries({ deceased_name: task?.name, address: task?.address, area });
+  // A correction starts from what the report said, and takes nothing from the register.
+  const registered = task?.answers ? {} : { deceased_name: task?.name, address: task?.address };
+  const known = Object.entries({ ...registered, area });
   return {
     id: crypto.randomUUID(),
     interview: task?.interview ?? crypto.randomUUID(),
@@ -70,6 +85,7 @@ export function newDraft(task = null) {
       ...structuredClone(task?.answers),
     },
     media: [],
+    removed: [],
     errors: {},
     seconds: 0,
     begun: today(),
@@ -78,6 +94,7 @@ export function newDraft(task = null) {
 }
 
 export function saveReport(report) {
+  if (gone.has(report)) return vault.flush();
   if (!work.reports.includes(report)) {
     work.reports.push(report);
     emit("change");
@@ -86,6 +103,8 @@ export function saveReport(report) {
 }
 
 export function removeReport(report) {
+  gone.add(report);
+  if (work.opened === report) work.opened = null;
   work.reports = work.reports.filter((other) => other !== report);
   emit("change");
   vault.drop(`media/${report.id}/`);
@@ -122,6 +141,8 @@ export async function queue(report) {
     interviewed_on: corrected ? null : report.begun,
     duration_seconds: corrected ? null : report.seconds,
     attachments,
+    corrects: report.task?.version ?? null,
+    removed: report.removed ?? [],
   };
   const order = Math.max(0, ...work.reports.map((other) => other.order ?? 0)) + 1;
   return saveReport(Object.assign(report, { state: "queued", sent, order, errors: {} }));
