@@ -21,6 +21,7 @@ from va_field.tablet.corrections import answers_to_correct, unspoken_facts
 class StoredFile:
     sha256: str
     kind: str
+    content_type: str
     size: int
     arrived: bool
 
@@ -126,7 +127,7 @@ def _task(interview: Interview, visits: int) -> Task:
         task.answers = answers_to_correct(report)
         task.unspoken = unspoken_facts(report, task.answers)
         task.files = [
-            StoredFile(each.sha256, each.kind, each.size, bool(each.file))
+            StoredFile(each.sha256, each.kind, each.content_type, each.size, bool(each.file))
             for each in interview.attachments.all()
         ]
     return task

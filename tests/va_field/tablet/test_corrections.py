@@ -152,7 +152,7 @@ def test_only_its_holder_fetches_a_returned_reports_files(tablet, interviewer, a
     url = f"{URL}worklist/{report.interview.uuid}/media/{photo}/"
     assert tablet.get(url).status_code == 404
     listed = {"sha256": photo, "kind": "photo", "size": len(PHOTO), "arrived": True}
-    assert returned(tablet)["files"] == [listed]
+    assert returned(tablet)["files"] == [listed | {"content_type": "image/jpeg"}]
     assert tablet_of(make_user("interviewer", area)).get(url).status_code == 404
     assert tablet.get(url).getvalue() == PHOTO
     assert AuditEvent.objects.get(action="attachment.read").actor == interviewer

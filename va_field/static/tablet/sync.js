@@ -10,6 +10,8 @@ import { blobOf, heldReports, keep, keepForm, removeReport, saveReport, work } f
 
 // The server answers for this many interviews at a time.
 const MAX_HELD = 500;
+// No browser plays these, so the server's copy is fetched instead.
+const UNPLAYABLE = ["audio/amr", "audio/3gpp"];
 
 export const status = { running: null, trouble: null };
 let again = false;
@@ -163,12 +165,14 @@ async function fetchFiles() {
   for (const [task, file] of await missingFiles()) {
     // A report that was submitted meanwhile goes first.
     if (again) return;
-    const path = `worklist/${task.interview}/media/${file.sha256}/`;
+    const copy = UNPLAYABLE.includes(file.content_type) ? "?as=mp3" : "";
+    const path = `worklist/${task.interview}/media/${file.sha256}/${copy}`;
     try {
       await keepFile(task, file, await ask("GET", path, { expect: file.size }));
     } catch (error) {
       if (error instanceof Unreachable) throw error;
-      goOn(error);
+      // The copy is not made yet, or the report was taken back a moment ago.
+      if (error.status !== 404) goOn(error);
     }
   }
 }
