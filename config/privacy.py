@@ -30,7 +30,7 @@ FIELDS = {
     "va_field.Attachment": Classes(
         account="file copy name sha256",
         working="id interview kind content_type size playback seconds convert_at attempts "
-        "unplayable_until sent_with",
+        "unplayable_until sent_with removed_at",
     ),
     "va_field.Connection": Classes(
         secret="sealed_credentials",
@@ -94,7 +94,7 @@ FIELDS = {
     "va_field.SuspectedDuplicate": Classes(
         staff="decided_by", working="id earlier later decision decided_at"
     ),
-    "va_field.Tablet": Classes(staff="label last_synced_at", working="id token"),
+    "va_field.Tablet": Classes(staff="label device last_synced_at", working="id token"),
     "va_field.Unmatched": Classes(
         staff="name key stand_in user matched_by",
         working="id kind interviews area handed_over matched_at untraced",

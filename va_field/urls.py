@@ -130,8 +130,11 @@ api_urlpatterns = [
     path("reports/<uuid:uuid>/accounts/refusal/", history_api.RefusalDecision.as_view()),
     # Tablets
     path("field/devices/", tablet_api.SignIn.as_view()),
+    path("field/sign-out/", tablet_api.SignOut.as_view()),
     path("field/questionnaire/", tablet_api.Definition.as_view()),
     path("field/worklist/", tablet_api.Worklist.as_view()),
+    path("field/worklist/<uuid:uuid>/media/<slug:sha256>/", tablet_api.ReturnedMedia.as_view()),
+    path("field/erased/", tablet_api.Erased.as_view()),
     path("field/reports/", tablet_api.Outbox.as_view()),
     path("field/reports/<uuid:submission>/media/<slug:sha256>/", tablet_api.Media.as_view()),
     path("tablets/", tablet_api.Tablets.as_view()),

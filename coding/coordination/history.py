@@ -87,7 +87,9 @@ def serve_media(
 
 def _coded_unheard() -> Exists:
     """A review of the current round was submitted while a recording could not be played."""
-    unheard = unplayable_at(OuterRef("closed_at")).filter(interview=OuterRef("case__interview"))
+    unheard = (
+        unplayable_at(OuterRef("closed_at")).in_use().filter(interview=OuterRef("case__interview"))
+    )
     reviews = Review.objects.filter(case=OuterRef("pk"), round=OuterRef("round"))
     return Exists(reviews.filter(Exists(unheard), state=ReviewState.SUBMITTED))
 

@@ -69,7 +69,8 @@ def _attachments(report: Report, transcript: Transcript | None) -> list[Attachme
     """Another form may also collect signatures, identity cards and a recording of the visit."""
     stored = list(files_of(report))
     if transcript:
-        return [each for each in stored if each.name in transcript.files]
+        # One with no name was added in the tablet app, by a correction.
+        return [each for each in stored if not each.name or each.name in transcript.files]
     versions = Report.objects.filter(interview=report.interview_id)
     if any(each.name for each in stored) and any(
         map(is_transcribed, versions.values_list("questionnaire", flat=True))

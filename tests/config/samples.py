@@ -48,6 +48,7 @@ IN_AREA = {
     "reports/{uuid}": "report",
     "versions/{version}": "1",
     "reports/{submission}": "submission",
+    "worklist/{uuid}": "report",
     "media/{sha256}": "photo",
     "tablets/{pk}": "tablet",
     "collect/{pk}": "interviewer",
@@ -146,6 +147,7 @@ AREA_IN_BODY = {
 }
 # Calls that are rightly refused to someone in the area whom the route's rule admits.
 KEPT_OUT = {
+    ("get", "api/v1/field/worklist/{uuid}/media/{sha256}/", "interviewer"),  # It is not returned.
     ("get", "openrosa/{token}/{rest}", "interviewer"),
     ("post", "openrosa/{token}/{rest}", "interviewer"),
     ("post", "api/v1/reports/", "supervisor"),

@@ -19,6 +19,9 @@ class Tablet(models.Model):
 
     token = models.OneToOneField(ApiToken, models.CASCADE, related_name="tablet")
     label = models.CharField(max_length=100, blank=True)
+    device = models.UUIDField(
+        null=True, blank=True, db_index=True, help_text="The same for each sign-in on one tablet."
+    )
     last_synced_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

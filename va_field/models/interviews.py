@@ -1,6 +1,7 @@
 """An interview, its reports and attachments, and the checks made on them."""
 
 from functools import cached_property
+from typing import Self
 from uuid import uuid4
 
 from django.db import models
@@ -217,6 +218,15 @@ class ReportEvent(models.Model):
 _TO_CONVERT = Q(kind="audio", convert_at__isnull=False) & ~Q(file="")
 
 
+class AttachmentQuerySet(models.QuerySet["Attachment"]):
+    def in_use(self) -> Self:
+        """Those that are part of the report. Every reader but a supervisor starts here."""
+        return self.filter(removed_at=None)
+
+    def removed(self) -> Self:
+        return self.filter(removed_at__isnull=False)
+
+
 class Attachment(models.Model):
     """A recording or photo. It is announced with its report, and its bytes may come later."""
 
@@ -244,6 +254,9 @@ class Attachment(models.Model):
     sent_with = models.ManyToManyField(
         Report, related_name="files", blank=True, help_text="If none is named, the first version."
     )
+    removed_at = models.DateTimeField(
+        null=True, blank=True, help_text="When a correction took it out of the report."
+    )
     # The rest is for recordings only.
     copy = models.FileField(max_length=200, blank=True, default="", db_default="")
     playback = models.CharField(
@@ -261,6 +274,8 @@ class Attachment(models.Model):
     unplayable_until = models.DateTimeField(
         null=True, blank=True, help_text="When the copy came, if no browser plays the original."
     )
+
+    objects = AttachmentQuerySet.as_manager()
 
     class Meta:
         ordering = ["id"]

@@ -68,7 +68,7 @@ def attach_file(
                 )
             chunk = stream.read(1 << 16)
         sha256 = digest.hexdigest()
-        if interview.attachments.exclude(sha256=sha256).count() >= MAX_ATTACHMENTS:
+        if interview.attachments.in_use().exclude(sha256=sha256).count() >= MAX_ATTACHMENTS:
             raise Refusal(
                 "A report takes {limit} files. Leave out {name}.",
                 code="too_many_attachments",
@@ -82,6 +82,10 @@ def attach_file(
                 return None
             attachment, _ = interview.attachments.get_or_create(sha256=sha256, defaults=about)
             link_files(interview, actor, [sha256])
+            if attachment.removed_at and attachment.name != about["name"]:
+                # Chosen again under a new name, which a repeat of an old form would not do.
+                interview.attachments.filter(pk=attachment.pk).update(removed_at=None, **about)
+                audit(actor, "attachment.restored", attachment)
         copy.seek(0)
         store_bytes(actor=actor, attachment=attachment, stream=copy)
     return interview.attachments.filter(pk=attachment.pk).first()
@@ -127,13 +131,14 @@ def store_bytes(*, actor: User | None, attachment: Attachment, stream: IO[bytes]
 
 
 def serve_attachment(
-    request: HttpRequest, *, actor: User, interview: Interview, sha256: str
+    request: HttpRequest, *, actor: User, interview: Interview, sha256: str, removed: bool = False
 ) -> HttpResponseBase:
     """The file as it was sent, or what `?as=` asks of a recording: its `mp3` or its `player`.
 
-    The caller has checked that the actor may read this interview.
+    The caller has checked that the actor may read this interview, and its `removed` files.
     """
-    attachment = interview.attachments.exclude(file="").filter(sha256=sha256).first()
+    files = interview.attachments.all() if removed else interview.attachments.in_use()
+    attachment = files.exclude(file="").filter(sha256=sha256).first()
     if attachment is None:
         raise Http404
     wanted = request.GET.get("as")

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterable
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 
 from core.models import User
 from va_field.models import Attachment, Interview, Report
+from va_field.models.interviews import AttachmentQuerySet
 from va_field.reports.transcripts import is_transcribed
 
 SentWith = Attachment.sent_with.through
@@ -20,7 +21,12 @@ def line_of(report: Report, versions: Iterable[Report]) -> list[int]:
     return line
 
 
-def files_of(report: Report) -> QuerySet[Attachment]:
+def files_of(report: Report) -> AttachmentQuerySet:
+    """Those that go with this version, less any that a correction has removed."""
+    return every_file_of(report).in_use()
+
+
+def every_file_of(report: Report) -> AttachmentQuerySet:
     """Those sent with this version or with one that it corrects, and no other account's."""
     versions = Report.objects.filter(interview=report.interview_id).only("version", "based_on")
     line = line_of(report, versions) if report.basis else [report.version]

@@ -23,6 +23,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from va_field.models import Attachment
+from va_field.models.interviews import AttachmentQuerySet
 from va_field.reports import transcoding
 from va_field.reports.transcoding import Outcome
 
@@ -68,7 +69,7 @@ def convert_again(recording: Attachment) -> None:
     )
 
 
-def unplayable_at(moment: object) -> QuerySet[Attachment]:
+def unplayable_at(moment: object) -> AttachmentQuerySet:
     """Recordings that no browser could play at a moment, which may be a query's expression."""
     return Attachment.objects.filter(
         Q(unplayable_until__gt=moment)

@@ -21,8 +21,9 @@ from va_field.reports.accounts import accounts_of, accounts_to_decide
 from va_field.reports.actions import submit_report
 from va_field.reports.answers import questionnaire_of
 from va_field.reports.attachments import serve_attachment
+from va_field.reports.contradictions import contradictions_in
 from va_field.reports.history import find_version, read_version, timeline_of, versions_for
-from va_field.reports.lineage import files_of
+from va_field.reports.lineage import every_file_of, files_of
 from va_field.reports.scope import reports_visible_to
 from va_field.reports.submissions import Submission
 from va_field.reports.transcripts import transcript_of
@@ -113,6 +114,8 @@ def report_detail(request: SignedInRequest, uuid: UUID, version: int | None = No
         "attachments": files_of(report),
         "supervises": supervises,
         "accounts": accounts_of(interview) if supervises and not report.erased else None,
+        "removed_files": every_file_of(report).removed() if supervises else [],
+        "contradictions": contradictions_in(report, transcript),
         "sections": form.describe(report.answers, private=True) if form else transcribed,
         "timeline": form.timeline(report.answers) if form else [],
         "can_edit": _editable_by(request.user).filter(pk=report.pk).exists(),
@@ -133,9 +136,12 @@ def report_media(
     current = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
     versions = versions_for(request.user, current)
     readable = versions if version is None else [find_version(versions, version)]
-    if not any(files_of(report).filter(sha256=sha256).exists() for report in readable):
+    if not any(every_file_of(report).filter(sha256=sha256).exists() for report in readable):
         raise Http404
-    return serve_attachment(request, actor=request.user, interview=current.interview, sha256=sha256)
+    supervises = request.user.can_in(Permission.SUPERVISE_FIELDWORK, current.interview.death.area)
+    return serve_attachment(
+        request, actor=request.user, interview=current.interview, sha256=sha256, removed=supervises
+    )
 
 
 @requires(Permission.SUBMIT_REPORTS)

@@ -12,6 +12,7 @@ from core.models import Area, AuditEvent, RoleGrant, User
 from core.roles import Permission, roles_with
 from va_field.models import Death, Interview, InterviewState, Report, is_counted
 from va_field.models.deaths import NO_LEAD
+from va_field.reports.holders import hand_over
 
 MAX_AT_ONCE = 1000
 # The interviews of a death that has no name, address or position.

@@ -20,6 +20,7 @@ from tests.va_field.collect import Collect
 from va_field.models import Attachment, Death, Form, HeldFile, Instance, Report, Tablet, Visit
 from va_field.odk.collect.devices import enrol_device, settings_code
 from va_field.odk.collect.filled_forms import parse_submission
+from va_field.questionnaire.xlsform.fields import part
 
 
 def filled(answers, id="uuid:1", edits="", form="causeway"):
@@ -98,6 +99,19 @@ def test_repeats_and_edits_are_one_death(collect, interviewer, form):
     assert Death.objects.get().date_of_death == date(2024, 3, 14)
     assert report.interview.interviewer == interviewer
     assert bytes(Instance.objects.get(instance_id="uuid:1").xml) == form()
+
+
+def test_an_edit_takes_out_the_photo_that_it_no_longer_names(collect):
+    def sent(id, edits, **papers):
+        names = {part("papers", key[1:]): name for key, name in papers.items()}
+        files = {name: photo(2 if name == "b.png" else 1) for name in papers.values()}
+        assert collect.submit(own(id, edits, **names), files).status_code == 201
+        return {each.name for each in Attachment.objects.in_use()}
+
+    assert sent("uuid:1", "", p1="a.png", p2="b.png") == {"a.png", "b.png"}
+    assert sent("uuid:2", "uuid:1", p1="b.png") == {"b.png"}
+    assert sent("uuid:1", "", p1="a.png", p2="b.png") == {"b.png"}
+    assert sent("uuid:3", "uuid:2", p1="b.png", p2="again.png") == {"b.png", "again.png"}
 
 
 @pytest.mark.parametrize("form", [own, who])

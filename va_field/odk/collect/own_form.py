@@ -4,6 +4,8 @@ from datetime import date, datetime
 from typing import Any
 from uuid import NAMESPACE_URL, UUID, uuid5
 
+from django.db.models import Q
+
 from core.models import Area
 from va_field import questionnaire
 from va_field.models import Instance
@@ -11,6 +13,7 @@ from va_field.odk.collect.filled_forms import Filled
 from va_field.questionnaire.rules import NOT_KNOWN, exact_day
 from va_field.questionnaire.xlsform import answers_from, version_of
 from va_field.reports.answers import InvalidAnswers, submission_from
+from va_field.reports.removed_files import revise_files
 from va_field.reports.submissions import MAX_LENGTHS, latest_today
 from va_field.reports.visits import CONSENTED, record_visit
 
@@ -40,6 +43,16 @@ def store(instance: Instance, filled: Filled) -> None:
     )
     instance.media = [*media["audio"], *media["photo"]] if outcome == CONSENTED else []
     instance.problem = InvalidAnswers(problems).message
+    stands = Q(submission_id=submission.submission_id, is_current=True)
+    if filled.deprecated_id and instance.interview.reports.filter(stands).exists():
+        # An edit names every file that the form still has.
+        earlier = instance.interview.instances.values_list("media", flat=True)
+        revise_files(
+            actor=instance.sent_by,
+            interview=instance.interview,
+            removed=Q(name__in=[name for names in earlier for name in names]),
+            sent=Q(name__in=instance.media),
+        )
 
 
 def interview_id_of(instance: Instance) -> UUID:
