@@ -13,13 +13,14 @@ from django.db.models import QuerySet
 
 from config.administration.languages import READING_ROLES, give_languages
 from core.access import require
-from core.accounts.people import MANAGE, WITHOUT_PASSWORD, add_user, grant_role
+from core.accounts.people import MANAGE, add_user, grant_role
 from core.accounts.reach import people_managed_by, require_over
 from core.accounts.resets import reset_path
 from core.areas.tree import AreaIndex
 from core.audit import audit
 from core.errors import Refusal, quoted
 from core.models import Area, User
+from core.models.people import WITHOUT_PASSWORD
 from core.roles import ROLES
 from core.tables import Column, NamedBytes, Row, Table, read_table
 

@@ -1,4 +1,4 @@
-"""A person's own password, two-factor sign-in and API tokens."""
+"""A person's own password, email address, two-factor sign-in and API tokens."""
 
 from base64 import b32encode
 from datetime import timedelta
@@ -9,16 +9,23 @@ from django.contrib.auth import update_session_auth_hash
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import date
+from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST
-from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
+from django_otp.plugins.otp_totp.models import default_key
 
 from core.access import SignedInRequest, requires
-from core.accounts import forms, sessions, tokens, two_factor
+from core.accounts import addresses, forms, sessions, tokens, two_factor
 from core.accounts.throttling import confirm_password
 from core.audit import audit
+from core.models import ApiToken, Authenticator
+from core.sealing import seal, unseal
+from core.web.confirmations import confirmation
 from core.web.forms import refusals_shown_on
 
-OFFERED_KEY = "offered_key"
+# Sealed, since sessions are kept in the database.
+OFFERED_KEY = "sealed_offered_key"
 
 
 @requires()
@@ -38,6 +45,19 @@ def account(request: SignedInRequest) -> HttpResponse:
     return render(request, "core/accounts/account.html", context)
 
 
+@requires()
+def email(request: SignedInRequest) -> HttpResponse:
+    user = request.user
+    form = forms.EmailForm(request.POST or None, initial={"email": user.email})
+    if form.is_valid():
+        with refusals_shown_on(form):
+            confirm_password(request, user, form.cleaned_data["password"], "password")
+            addresses.change_email(actor=user, user=user, email=form.cleaned_data["email"])
+            messages.success(request, "Your email address is saved.")
+            return redirect("core:account")
+    return render(request, "core/accounts/email.html", {"form": form})
+
+
 @sessions.before_two_factor
 @requires()
 def two_factor_page(request: SignedInRequest) -> HttpResponse:
@@ -47,7 +67,8 @@ def two_factor_page(request: SignedInRequest) -> HttpResponse:
 def _set_up(request: SignedInRequest) -> HttpResponse:
     import segno
 
-    key = request.session.setdefault(OFFERED_KEY, default_key())
+    sealed = request.session.setdefault(OFFERED_KEY, seal(default_key(), Authenticator.PURPOSE))
+    key = unseal(sealed, Authenticator.PURPOSE)
     form = forms.TurnOnForm(request.POST or None)
     if form.is_valid():
         with refusals_shown_on(form):
@@ -58,7 +79,7 @@ def _set_up(request: SignedInRequest) -> HttpResponse:
             request.session[sessions.DEVICE] = device.pk
             request.session.cycle_key()
             return render(request, "core/accounts/recovery_codes.html", {"codes": codes})
-    offered = TOTPDevice(user=request.user, key=key)
+    offered = Authenticator.offered_to(request.user, key)
     context = {
         "form": form,
         "image": segno.make_qr(offered.config_url).png_data_uri(scale=5),
@@ -101,6 +122,26 @@ def new_token(request: SignedInRequest) -> HttpResponse:
 @require_POST
 def revoke_token(request: SignedInRequest, token_id: int) -> HttpResponse:
     token = get_object_or_404(request.user.tokens, pk=token_id, scope="")
+    if asking := ask_before_revoking(request, token, back=reverse("core:account")):
+        return asking
     tokens.revoke_token(actor=request.user, token=token)
     messages.success(request, "The token is revoked.")
     return redirect("core:account")
+
+
+def ask_before_revoking(
+    request: SignedInRequest, token: ApiToken, back: str
+) -> HttpResponse | None:
+    whose = "your" if token.user == request.user else f"{token.user}'s"
+    which = f"“{token.name}”" if token.name else "from the command line"
+    used = token.last_used_at and date(timezone.localtime(token.last_used_at), "j M Y, H:i")
+    return confirmation(
+        request,
+        question=f"Revoke {whose} token {which}?",
+        consequences=[
+            f"It was last used on {used}." if used else "It has never been used.",
+            "Any script that uses it stops working. It cannot be brought back.",
+        ],
+        button="Revoke the token",
+        back=back,
+    )

@@ -54,6 +54,11 @@ class ChangePasswordForm(NewPasswordForm):
     field_order = ["old_password"]
 
 
+class EmailForm(forms.Form):
+    email = forms.EmailField(required=False, max_length=254, help_text="Leave it empty for none.")
+    password = password_field("Your password")
+
+
 class TurnOnForm(forms.Form):
     code = code_field("The six digits that the app now shows.")
     password = password_field("Your password")

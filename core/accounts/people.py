@@ -1,26 +1,26 @@
 import re
 import secrets
 
-from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
-from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from core.access import require_in
 from core.accounts import two_factor
+from core.accounts.addresses import change_email, check_email, refuse_change_without_password
 from core.accounts.reach import require_over
+from core.accounts.resets import void_links
 from core.accounts.throttling import forget_failures
 from core.accounts.tokens import issue_token
 from core.audit import audit
 from core.errors import Conflict, Refusal, quoted
 from core.models import Area, RoleGrant, User
+from core.models.people import WITHOUT_PASSWORD
 from core.roles import ROLES, Permission, roles_with
 
 # No 0/o or 1/l/i: passwords are read aloud and typed on tablets.
 PASSWORD_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
 MANAGE = Permission.MANAGE_PROGRAMME
-WITHOUT_PASSWORD = Q(password__startswith=UNUSABLE_PASSWORD_PREFIX)
 
 
 def generate_password() -> str:
@@ -93,11 +93,14 @@ def add_user(
 def edit_user(*, actor: User | None, user: User, name: str, email: str) -> None:
     require_over(actor, user)
     _check_details(name, email)
-    given = {"name": name, "email": email}
-    if changed := [field for field, value in given.items() if getattr(user, field) != value]:
-        user.name, user.email = name, email
-        user.save(update_fields=changed)
-        audit(actor, "user.edited", user, fields=changed)
+    if actor == user:
+        refuse_change_without_password(user, email)
+    else:
+        change_email(actor=actor, user=user, email=email)
+    if user.name != name:
+        user.name = name
+        user.save(update_fields=["name"])
+        audit(actor, "user.edited", user, fields=["name"])
 
 
 def _check_details(name: str, email: str) -> None:
@@ -105,28 +108,29 @@ def _check_details(name: str, email: str) -> None:
         raise Refusal(
             "A name may take 200 characters. Shorten it.", code="name_too_long", field="name"
         )
-    try:
-        User._meta.get_field("email").clean(email, None)
-    except ValidationError as error:
-        raise Refusal(
-            "{email} is not an email address. Correct it, or leave it empty.",
-            code="invalid_email",
-            field="email",
-            email=quoted(email),
-        ) from error
+    check_email(email)
 
 
 @transaction.atomic
 def set_active(*, actor: User | None, user: User, active: bool) -> None:
-    """Close or reopen an account. Its roles and its work stay; its tokens end for good."""
+    """Close or reopen an account. Its password, authenticator, roles and work stay."""
     require_over(actor, user)
     if not active:
         _keep_an_administrator(without=Q(user=user))
-        user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
     if User.objects.filter(pk=user.pk, is_active=not active).update(is_active=active):
+        # On reopening too, for whatever was issued as the account closed, or while it was closed.
+        _end_every_sign_in(user)
         audit(actor, "user.reactivated" if active else "user.deactivated", user)
     user.is_active = active
     user.__dict__.pop("held_grants", None)
+
+
+def _end_every_sign_in(user: User) -> None:
+    """Sessions, sign-ins that await a code, password links, and scripts' and devices' tokens."""
+    User.objects.filter(pk=user.pk).update(session_generation=F("session_generation") + 1)
+    user.refresh_from_db(fields=["session_generation"])
+    void_links(user)
+    user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
 
 
 @transaction.atomic
@@ -159,6 +163,7 @@ def remove_role(*, actor: User | None, grant: RoleGrant) -> None:
     _keep_an_administrator(without=Q(pk=grant.pk))
     audit(actor, "role.removed", grant.user, role=grant.role, area=grant.area and grant.area.code)
     grant.delete()
+    void_links(grant.user)
     grant.user.__dict__.pop("held_grants", None)
 
 
@@ -183,7 +188,7 @@ def reset_credentials(*, actor: User | None, user: User) -> tuple[str, str]:
     password = generate_password()
     user.set_password(password)
     user.save(update_fields=["password"])
-    user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+    _end_every_sign_in(user)
     two_factor.turn_off(actor=actor, user=user)
     forget_failures(user)
     audit(actor, "user.credentials_reset", user)

@@ -1,5 +1,6 @@
 """One-time links that set a password: for a new person, or for one who has forgotten theirs."""
 
+import logging
 import re
 from datetime import timedelta
 
@@ -8,7 +9,7 @@ from django.conf import settings
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.mail import send_mail
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F, Q
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
@@ -21,18 +22,27 @@ from core.models import AuditEvent, RoleGrant, User
 
 MAILS_PER_HOUR = 3
 
+logger = logging.getLogger(__name__)
+
 
 class _Keys(PasswordResetTokenGenerator):
     def _make_hash_value(self, user: User, timestamp: int) -> str:
         # Whoever made a link must not come by a role that was granted after it.
         grants = RoleGrant.objects.filter(user=user.pk).order_by("pk").values_list("role", "area")
-        return f"{super()._make_hash_value(user, timestamp)}{list(grants)}"
+        generation = user.link_generation or ""
+        return f"{super()._make_hash_value(user, timestamp)}{list(grants)}{generation}"
 
 
 def reset_path(user: User) -> str:
     """Checks no permission. It lapses when the person's password, email or roles change."""
     # In the query, which is left out when a failed request is logged.
     return f"{reverse('core:set_password')}?key={user.pk}-{_Keys().make_token(user)}"
+
+
+def void_links(user: User) -> None:
+    """For good: undoing the change that voided them does not bring them back."""
+    User.objects.filter(pk=user.pk).update(link_generation=F("link_generation") + 1)
+    user.refresh_from_db(fields=["link_generation"])
 
 
 @transaction.atomic
@@ -87,15 +97,25 @@ def mail_reset_links(user_ids: list[int]) -> None:
 def _mail_reset_link(user_id: int) -> None:
     with transaction.atomic():
         user = User.objects.select_for_update().get(pk=user_id)
-        recent = AuditEvent.objects.filter(
-            action="user.reset_link_mailed",
-            target_type=user._meta.label_lower,
-            target_id=str(user.pk),
-            at__gt=timezone.now() - timedelta(hours=1),
-        )
-        if recent.count() >= MAILS_PER_HOUR:
+        # The account may have changed while the task waited.
+        if not user.is_active or not user.email or _mailed_in_last_hour(user) >= MAILS_PER_HOUR:
             return
         audit(None, "user.reset_link_mailed", user)
     context = {"person": user, "link": settings.PUBLIC_URL + reset_path(user)}
     text = render_to_string("core/accounts/reset_mail.txt", context)
-    send_mail("Choose a new password for Causeway", text, None, [user.email])
+    try:
+        send_mail("Choose a new password for Causeway", text, None, [user.email])
+    except (OSError, ValueError) as error:
+        logger.error("No link went to user %s (%s). Check the mail server.", user.pk, error)
+        audit(None, "user.reset_link_undelivered", user)
+
+
+def _mailed_in_last_hour(user: User) -> int:
+    """A mail that failed does not count, so the person can ask again once the server is back."""
+    recent = AuditEvent.objects.filter(
+        target_type=user._meta.label_lower,
+        target_id=str(user.pk),
+        at__gt=timezone.now() - timedelta(hours=1),
+    )
+    tried = recent.filter(action="user.reset_link_mailed").count()
+    return tried - recent.filter(action="user.reset_link_undelivered").count()

@@ -1,6 +1,7 @@
 """Codes from an authenticator app (RFC 6238, by django-otp), and recovery codes."""
 
 import hashlib
+import logging
 import re
 import secrets
 
@@ -12,11 +13,14 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from core.accounts.reach import require_over_another
 from core.audit import audit
 from core.errors import Conflict, Refusal, SignInRefused, TooManyTries
-from core.models import Programme, RecoveryCode, User
+from core.models import Authenticator, Programme, RecoveryCode, User
+from core.sealing import Unreadable
 
 RECOVERY_CODES = 10
 # No 0/o or 1/l/i, since the codes are copied by hand.
 ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
+
+logger = logging.getLogger(__name__)
 
 
 def devices_of(user: User) -> QuerySet[TOTPDevice]:
@@ -32,7 +36,8 @@ def turn_on(*, actor: User, key: str, code: str) -> tuple[TOTPDevice, list[str]]
             "Two-factor sign-in is already on. Turn it off first to change phones.",
             code="two_factor_already_on",
         )
-    device = TOTPDevice.objects.create(user=actor, key=key, name="Authenticator app")
+    device = Authenticator.offered_to(actor, key)
+    device.save()
     if not device.verify_token(_plain(code)):
         raise Refusal(
             "That code is wrong. Check the phone's clock, and type the code it shows now.",
@@ -70,7 +75,7 @@ def check_code(user: User, code: str) -> TOTPDevice:
     Call it outside a transaction, whose rollback would forget the failure.
     """
     with transaction.atomic():
-        device = devices_of(user).select_for_update().first()
+        device = Authenticator.objects.filter(user=user).select_for_update().first()
         if device is None:
             raise Conflict(
                 "Two-factor sign-in was turned off for this account. Start again.",
@@ -83,10 +88,28 @@ def check_code(user: User, code: str) -> TOTPDevice:
             device.throttle_reset()
             audit(user, "two_factor.recovery_code_used", user)
             return device
-        if device.verify_token(_plain(code)):
+        if not (refusal := _refusal_of(device, code)):
             return device
         audit(None, "signin.code_failed", user)
-    raise SignInRefused(
+    raise refusal
+
+
+def _refusal_of(device: Authenticator, code: str) -> Refusal | None:
+    try:
+        if device.verify_token(_plain(code)):
+            return None
+    except Unreadable:
+        device.throttle_increment()
+        logger.error("An authenticator's key cannot be read. Put the earlier secret key back.")
+        # A conflict, whose words the tablet app shows. It takes other refusals for a bad password.
+        return Conflict(
+            "Your app's codes cannot be checked, as Causeway's secret key has changed. Type a "
+            "recovery code. Or ask your administrator to put the earlier secret key back, or to "
+            "turn two-factor sign-in off so that you can set it up again.",
+            code="authenticator_unreadable",
+            field="code",
+        )
+    return SignInRefused(
         "That code is wrong or already used. Type the next one.", code="wrong_code", field="code"
     )
 

@@ -2,13 +2,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Lower
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from core.models.programme import Area
 from core.roles import ROLES, Permission
+from core.sealing import seal, unseal
+
+WITHOUT_PASSWORD = Q(password__startswith=UNUSABLE_PASSWORD_PREFIX)
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,12 @@ class UserManager(BaseUserManager["User"]):
         # Tablet keyboards capitalise the first letter.
         return self.get(username__iexact=username)
 
+    def able_to_sign_in(self) -> models.QuerySet["User"]:
+        """Those who can be counted on for work: with a password, or a token for the whole API."""
+        unexpired = Q(expires_at=None) | Q(expires_at__gte=timezone.now())
+        tokens = ApiToken.objects.filter(unexpired, user=OuterRef("pk"), scope="", revoked_at=None)
+        return self.filter(~WITHOUT_PASSWORD | Exists(tokens), is_active=True)
+
 
 class User(AbstractBaseUser):
     username = models.CharField(max_length=150, unique=True)
@@ -30,6 +42,9 @@ class User(AbstractBaseUser):
     email = models.EmailField(blank=True)
     is_active = models.BooleanField(default=True)
     named_only = models.BooleanField(default=False, help_text="Known only from an imported file.")
+    # Sessions and password links are signed with these, so a step up ends them all for good.
+    session_generation = models.PositiveIntegerField(default=0, db_default=0)
+    link_generation = models.PositiveIntegerField(default=0, db_default=0)
 
     objects = UserManager()
 
@@ -43,6 +58,13 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name or self.username
+
+    def get_session_auth_hash(self) -> str:
+        of_password = super().get_session_auth_hash()
+        if not self.session_generation:
+            return of_password
+        signed = f"{of_password}/{self.session_generation}"
+        return salted_hmac("session generation", signed, algorithm="sha256").hexdigest()
 
     @cached_property
     def held_grants(self) -> list["RoleGrant"]:
@@ -99,6 +121,26 @@ class ApiToken(models.Model):
     @property
     def expired(self) -> bool:
         return self.expires_at is not None and self.expires_at < timezone.now()
+
+
+class Authenticator(TOTPDevice):
+    """django-otp's device, with the key encrypted, so that a copy of the database gives no code."""
+
+    PURPOSE = "authenticator keys"
+    # What stands in django-otp's own column. It is not hexadecimal, so it can never act as a key.
+    NO_KEY = "sealed"
+
+    sealed_key = models.TextField()
+
+    @classmethod
+    def offered_to(cls, user: User, key: str) -> "Authenticator":
+        """Not yet saved. The key is in hexadecimal."""
+        sealed = seal(key, cls.PURPOSE)
+        return cls(user=user, name="Authenticator app", key=cls.NO_KEY, sealed_key=sealed)
+
+    @property
+    def bin_key(self) -> bytes:
+        return bytes.fromhex(unseal(self.sealed_key, self.PURPOSE))
 
 
 class RecoveryCode(models.Model):

@@ -15,4 +15,9 @@ class Command(commands.Command):
     def run(self, **options: Any) -> commands.Result:
         user = find_user(options["username"])
         password, token = reset_credentials(actor=None, user=user)
+        if not user.is_active:
+            self.tell(
+                "This account is deactivated. The password will work once an administrator "
+                "reactivates it. The token never will."
+            )
         return {"username": user.username, "password": password, "token": token}
