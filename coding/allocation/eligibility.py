@@ -9,11 +9,12 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.lookups import Exact, StartsWith
 
-from coding.allocation.physicians import CODING_ROLES, Reader, pool
+from coding.allocation.physicians import CODING_ROLES, Reader, pool, without_password
 from coding.allocation.slots import TAKEN
 from coding.deciding import INDEPENDENT, RECONCILIATION
 from coding.models import Case, Reopening, Review, ReviewState
 from core.access import in_scope, require
+from core.errors import listed
 from core.models import Area, RoleGrant, User
 from core.roles import Permission
 from va_field.models import Death, Interview, is_counted
@@ -83,7 +84,7 @@ def _newcomer_in(pool: Sequence[Reader]) -> Q:
     """A physician at their cap counts, since they can take the case tomorrow."""
     readers = defaultdict(list)
     for reader in pool:
-        for language in ("", *reader.languages) if reader.at_work else ():
+        for language in ("", *reader.languages) if reader.takes_cases else ():
             readers[language].append(reader.user.pk)
     reads = Q(pk__in=[])
     for language, users in readers.items():
@@ -126,14 +127,15 @@ class StrandedSlots(list[Stranded]):
 def stranded_slots(actor: User | None) -> StrandedSlots:
     """Judged by language and area in bulk, and slot by slot only where a physician has a part."""
     require(actor, Permission.COORDINATE_CODING)
-    readers, found = pool(), StrandedSlots()
+    readers, invited, found = pool(), without_password(), StrandedSlots()
+    working = [reader for reader in readers if reader.takes_cases]
     scope = in_scope(actor, Permission.COORDINATE_CODING)
     waiting = Review.objects.filter(scope, state=ReviewState.OPEN)
     paths: dict[int | None, str] = dict(Area.objects.values_list("pk", "path"))
     # Places that are served by the same physicians are asked about together.
     served: dict[tuple[str, tuple[int, ...]], list[int | None]] = defaultdict(list)
     for language, area in waiting.values_list("language", "area").distinct():
-        able = (r for r in readers if r.reads(language) and r.covers(paths.get(area)) and r.at_work)
+        able = _suited(working, language, paths.get(area))
         served[language, tuple(reader.user.pk for reader in able)].append(area)
 
     for (language, physicians), areas in served.items():
@@ -151,7 +153,7 @@ def stranded_slots(actor: User | None) -> StrandedSlots:
                     s.case,
                     s.stage,
                     language,
-                    _reason(language, paths.get(s.area_id), readers),
+                    _reason(language, paths.get(s.area_id), readers, invited),
                     s.offered_at,
                 )
                 for s in oldest[:MAX_LISTED]
@@ -177,14 +179,25 @@ def _cases_known_to(physician: int) -> QuerySet[Any]:
     return reviewed.union(interviewed.values("pk"))
 
 
-def _reason(language: str, area_path: str | None, readers: Sequence[Reader]) -> str:
+def _suited(readers: Sequence[Reader], language: str, area_path: str | None) -> list[Reader]:
+    return [reader for reader in readers if reader.reads(language) and reader.covers(area_path)]
+
+
+def _reason(
+    language: str, area_path: str | None, readers: Sequence[Reader], invited: Sequence[Reader]
+) -> str:
+    if awaited := [r.user for r in _suited(invited, language, area_path) if r.takes_cases]:
+        return (
+            f"{listed(awaited)} could take it, but cannot sign in without a password. Ask your "
+            "administrator for a password link."
+        )
     if not (readers := [reader for reader in readers if reader.covers(area_path)]):
         return "No physician works in this area. Ask your administrator to add one."
     if not (readers := [reader for reader in readers if reader.reads(language)]):
         return (
             f"No physician in this area reads “{language}”. Add it to the profile of one who can."
         )
-    if not any(reader.at_work for reader in readers):
+    if not any(reader.takes_cases for reader in readers):
         return (
             "Every physician who could take it is away or unavailable. Bring one back or add one."
         )

@@ -5,13 +5,14 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
 from coding.allocation.languages import normalise_all
 from coding.models import Physician
 from core.access import require
+from core.accounts.addresses import refuse_change_without_password
 from core.audit import audit
 from core.errors import Refusal, listed
 from core.models import Programme, RoleGrant, User
@@ -34,6 +35,15 @@ class Reader:
     def at_work(self) -> bool:
         return self.profile.works_on(timezone.localdate())
 
+    @property
+    def stood_down(self) -> bool:
+        """Unlike one who is away or has reached a cap, they get no case until a setting changes."""
+        return not self.profile.available or self.profile.daily_cap == 0
+
+    @property
+    def takes_cases(self) -> bool:
+        return self.at_work and not self.stood_down
+
     def reads(self, language: str) -> bool:
         return not language or language in self.languages
 
@@ -51,10 +61,19 @@ def languages_of(profile: Physician, programme: Programme) -> list[str]:
 
 
 def pool() -> list[Reader]:
-    """Everyone who may code, at work or not, in three queries."""
+    """Everyone who may code and can sign in, at work or not, in three queries."""
+    return _readers(User.objects.able_to_sign_in())
+
+
+def without_password() -> list[Reader]:
+    """Those who would be in the pool, had they used their password link."""
+    return _readers(User.objects.exclude(pk__in=User.objects.able_to_sign_in()))
+
+
+def _readers(people: QuerySet[User]) -> list[Reader]:
     programme = Programme.current()
     users = (
-        User.objects.filter(is_active=True, grants__role__in=CODING_ROLES)
+        people.filter(is_active=True, grants__role__in=CODING_ROLES)
         .distinct()
         .select_related("physician")
         .prefetch_related(
@@ -76,7 +95,7 @@ def update_physician(*, actor: User, user: User, **fields: Any) -> Physician:
     if actor != user and not _coordinates(actor, user):
         raise Http404
     if "email" in fields:
-        _set_email(user, fields.pop("email").strip())
+        refuse_change_without_password(user, fields.pop("email").strip())
     if unknown := fields.keys() - EDITABLE:
         raise Refusal(
             "A profile has no {names}. Use {allowed}.",
@@ -108,16 +127,6 @@ def update_physician(*, actor: User, user: User, **fields: Any) -> Physician:
     profile.save()
     audit(actor, "physician.changed", user, **{name: str(value) for name, value in fields.items()})
     return profile
-
-
-def _set_email(user: User, email: str) -> None:
-    try:
-        user.email = User._meta.get_field("email").clean(email, user)
-    except ValidationError as error:
-        raise Refusal(
-            "{reason}", code="bad_physician_email", field="email", reason=error.messages[0]
-        ) from error
-    user.save(update_fields=["email"])
 
 
 def _coordinates(coordinator: User, physician: User) -> bool:

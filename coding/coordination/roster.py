@@ -31,6 +31,7 @@ class Workload:
     profile: Physician
     held: int
     overdue: int
+    can_sign_in: bool
 
 
 def roster(actor: User) -> QuerySet[User]:
@@ -50,8 +51,11 @@ def workloads(actor: User, users: Sequence[User]) -> list[Workload]:
     rows = held.values_list("physician").annotate(held=Count("pk"), late=late).order_by()
     counts = {pk: (count, overdue) for pk, count, overdue in rows}
     profiles = {profile.user_id: profile for profile in Physician.objects.filter(user__in=users)}
+    able = set(User.objects.able_to_sign_in().filter(pk__in=[user.pk for user in users]))
     return [
-        Workload(user, profiles.get(user.pk) or Physician(), *counts.get(user.pk, (0, 0)))
+        Workload(
+            user, profiles.get(user.pk) or Physician(), *counts.get(user.pk, (0, 0)), user in able
+        )
         for user in users
     ]
 

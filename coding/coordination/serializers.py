@@ -196,3 +196,4 @@ class WorkloadSerializer(s.Serializer[Any]):
     settings = RosterSettingsSerializer(source="profile")
     held = s.IntegerField()
     overdue = s.IntegerField()
+    can_sign_in = s.BooleanField(help_text="If not, allocation does not count on them.")

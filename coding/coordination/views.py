@@ -8,6 +8,8 @@ from django.contrib import messages
 from django.forms.models import model_to_dict
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from coding.allocation.offers import release_review
@@ -27,12 +29,14 @@ from coding.coordination.roster import (
     workloads,
 )
 from coding.coordination.scope import is_blinded
+from coding.models import Case
 from coding.portal.case_files import read_change
 from coding.workflow.cases import changed_cases, reopen_case, settle_change
 from coding.workflow.uncodable import set_language
 from core.access import SignedInRequest, requires
 from core.errors import Refusal
 from core.roles import Permission
+from core.web.confirmations import confirmation
 from core.web.downloads import csv_download, media_response
 from core.web.figures import current_figures, recent_figures
 from core.web.forms import refusals_shown_on
@@ -98,7 +102,9 @@ def cases(request: SignedInRequest) -> HttpResponse:
 def case(request: SignedInRequest, case_id: UUID) -> HttpResponse:
     form = forms.ReopenForm(request.POST or None)
     if form.is_valid():
-        get_object_or_404(find_cases(actor=request.user), uuid=case_id)
+        found = get_object_or_404(find_cases(actor=request.user), uuid=case_id)
+        if asking := _ask_before_new_round(request, found, "Reopen the case"):
+            return asking
         with refusals_shown_on(form):
             reopen_case(actor=request.user, case_id=case_id, **form.cleaned_data)
             messages.success(request, "The case is reopened and will be coded afresh.")
@@ -151,8 +157,11 @@ def take_back(request: SignedInRequest, physician_id: int) -> HttpResponse:
     form = forms.ReleaseForm(request.POST)
     if not form.is_valid():
         raise Http404
+    review_id = form.cleaned_data["review"]
+    if asking := _ask_before_taking_back(request, physician_id, review_id):
+        return asking
     try:
-        if review_id := form.cleaned_data["review"]:
+        if review_id:
             release_review(actor=request.user, review_id=review_id)
         else:
             release_all(actor=request.user, physician_id=physician_id)
@@ -162,6 +171,32 @@ def take_back(request: SignedInRequest, physician_id: int) -> HttpResponse:
     if roster(request.user).filter(pk=physician_id).exists():
         return redirect("coding:physician", physician_id)
     return redirect("coding:physicians")
+
+
+def _ask_before_taking_back(
+    request: SignedInRequest, physician_id: int, review_id: UUID | None
+) -> HttpResponse | None:
+    if not (holder := roster(request.user).filter(pk=physician_id).first()):
+        return None
+    held = held_work(request.user, holder)
+    if review_id:
+        review = held.filter(uuid=review_id).first()
+        what = f"case {review.case.reference}" if review else "this review"
+    elif is_blinded(request.user):
+        what = "everything"
+    else:
+        count = held.count()
+        what = f"{count:,} review{pluralize(count)}"
+    return confirmation(
+        request,
+        question=f"Take {what} back from {holder}?",
+        consequences=[
+            "The work is offered to other physicians at once.",
+            "What they have drafted and not submitted is lost.",
+        ],
+        button="Take back",
+        back=reverse("coding:physician", args=[physician_id]),
+    )
 
 
 @coordinators
@@ -175,6 +210,9 @@ def change(request: SignedInRequest, case_id: UUID) -> HttpResponse:
     form = forms.ChangeForm(request.POST or None)
     if form.is_valid():
         version, recode = form.cleaned_data["version"], form.cleaned_data["choice"] == "recode"
+        found = get_object_or_404(changed_cases(request.user), uuid=case_id)
+        if recode and (asking := _ask_before_new_round(request, found, "Code it afresh")):
+            return asking
         with refusals_shown_on(form):
             case = settle_change(
                 actor=request.user, case_id=case_id, version=version, recode=recode
@@ -191,6 +229,20 @@ def change(request: SignedInRequest, case_id: UUID) -> HttpResponse:
 def change_media(request: SignedInRequest, case_id: UUID, sha256: str) -> HttpResponseBase:
     case = get_object_or_404(changed_cases(request.user), uuid=case_id)
     return serve_attachment(request, actor=request.user, interview=case.interview, sha256=sha256)
+
+
+def _ask_before_new_round(request: SignedInRequest, case: Case, button: str) -> HttpResponse | None:
+    return confirmation(
+        request,
+        question=f"Have case {case.reference} coded afresh?",
+        consequences=[
+            "Two physicians must code it again, and any review in hand ends. The death counts as "
+            "not yet coded until the case is final again.",
+            "Earlier reviews and decisions remain on record, but cannot be put back in force.",
+        ],
+        button=button,
+        back=request.path,
+    )
 
 
 def _page(request: SignedInRequest, name: str, **context: Any) -> HttpResponse:

@@ -1,13 +1,14 @@
 """Which languages the physicians read, and whether enough of them read each."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db import transaction
 from django.db.models import Count
 
 from coding.allocation.languages import name_of, normalise_all
-from coding.allocation.physicians import MAX_LANGUAGES, pool, profile_of
+from coding.allocation.physicians import MAX_LANGUAGES, Reader, pool, profile_of, without_password
 from coding.models import Physician, Review, ReviewState
 from core.accounts.reach import require_over
 from core.audit import audit
@@ -27,6 +28,9 @@ class Cover:
     usual: bool
     readers: int
     cases_waiting: int
+    # Those who read it too, and are no cover.
+    without_password: int
+    unavailable: int
 
     @property
     def shortfall(self) -> int:
@@ -58,10 +62,25 @@ def languages_of(user: User) -> list[str]:
 
 def cover() -> list[Cover]:
     usual = normalise_all(Programme.current().languages)
-    readers = Counter(code for reader in pool() for code in reader.languages)
+    able = pool()
+    readers = _by_language(reader for reader in able if not reader.stood_down)
+    unavailable = _by_language(reader for reader in able if reader.stood_down)
+    invited = _by_language(without_password())
     slots = Review.objects.filter(state=ReviewState.OPEN).exclude(language="").order_by()
     waiting = dict(slots.values_list("language").annotate(Count("case", distinct=True)))
     return [
-        Cover(code, name_of(code), code in usual, readers[code], waiting.get(code, 0))
-        for code in dict.fromkeys([*usual, *sorted({*readers, *waiting})])
+        Cover(
+            code,
+            name_of(code),
+            usual=code in usual,
+            readers=readers[code],
+            cases_waiting=waiting.get(code, 0),
+            without_password=invited[code],
+            unavailable=unavailable[code],
+        )
+        for code in dict.fromkeys([*usual, *sorted({*readers, *unavailable, *invited, *waiting})])
     ]
+
+
+def _by_language(readers: Iterable[Reader]) -> Counter[str]:
+    return Counter(code for reader in readers for code in reader.languages)

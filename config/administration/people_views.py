@@ -4,8 +4,10 @@ from django.db import transaction
 from django.db.models import Prefetch, Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from config.administration import consequences
 from config.administration import people as people_import
 from config.administration.forms import DetailsForm, NewPersonForm, RoleForm
 from config.administration.languages import READING_ROLES, give_languages, languages_of
@@ -13,12 +15,13 @@ from config.administration.people import invite, newcomers_of
 from core.access import SignedInRequest, requires
 from core.accounts import people as accounts
 from core.accounts.people import MANAGE
-from core.accounts.reach import people_seen_by, within_reach
+from core.accounts.reach import people_seen_by, require_over, within_reach
 from core.errors import Refusal
 from core.models import RoleGrant, User
 from core.roles import ROLES
 from core.tables import NamedBytes, Table
 from core.uploads.pages import preview_page
+from core.web.confirmations import confirmation
 from core.web.downloads import csv_download
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
@@ -83,6 +86,9 @@ def person(request: SignedInRequest, pk: int) -> HttpResponse:
     form = DetailsForm(None if granting else request.POST or None, initial=initial)
     if not any(grant.role in READING_ROLES for grant in user.grants.all()):
         del form.fields["languages"]
+    if user == actor:
+        form.fields["email"].disabled = True
+        form.fields["email"].help_text = "Change your own address on your account page."
     if role_form.is_valid():
         with refusals_shown_on(role_form):
             accounts.grant_role(actor=actor, user=user, **role_form.cleaned_data)
@@ -109,6 +115,15 @@ def person(request: SignedInRequest, pk: int) -> HttpResponse:
 @require_POST
 def remove_role(request: SignedInRequest, pk: int, grant_id: int) -> HttpResponse:
     grant = get_object_or_404(_person(request, pk).grants, pk=grant_id)
+    require_over(request.user, grant.user)
+    if asking := confirmation(
+        request,
+        question=f"Remove {grant.user}'s role of {grant}?",
+        consequences=consequences.of_removing(grant, request.user),
+        button="Remove the role",
+        back=reverse("administration:person", args=[pk]),
+    ):
+        return asking
     try:
         accounts.remove_role(actor=request.user, grant=grant)
         messages.success(request, "The role is removed.")
@@ -122,12 +137,29 @@ def remove_role(request: SignedInRequest, pk: int, grant_id: int) -> HttpRespons
 @requires(MANAGE)
 @require_POST
 def set_active(request: SignedInRequest, pk: int, active: bool) -> HttpResponse:
+    user = _person(request, pk)
+    require_over(request.user, user)
+    if not active and (asking := _ask_before_deactivating(request, user)):
+        return asking
     try:
-        accounts.set_active(actor=request.user, user=_person(request, pk), active=active)
+        accounts.set_active(actor=request.user, user=user, active=active)
         messages.success(request, f"The account is {'reactivated' if active else 'deactivated'}.")
     except Refusal as refusal:
         messages.error(request, refusal.message)
     return redirect("administration:person", pk)
+
+
+def _ask_before_deactivating(request: SignedInRequest, user: User) -> HttpResponse | None:
+    said = consequences.of_deactivating(user)
+    if user == request.user:
+        said.insert(0, "This is your own account. Only another administrator can reactivate it.")
+    return confirmation(
+        request,
+        question=f"Deactivate {user}?",
+        consequences=said,
+        button="Deactivate",
+        back=reverse("administration:person", args=[user.pk]),
+    )
 
 
 @requires(MANAGE)

@@ -14,6 +14,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from core.access import SignedInRequest, public, require, requires
 from core.errors import Refusal
 from core.roles import Permission
+from core.web.confirmations import confirmation
 from core.web.figures import current_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
@@ -103,6 +104,8 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
                     "Nothing was changed. Read the warning before you publish.",
                     code="warning_unread",
                 )
+            if asking := _ask_before_publishing(request, release, **form.cleaned_data):
+                return asking
             publication.publish(actor=request.user, release=release, **form.cleaned_data)
             messages.success(request, "Published. Anyone with its address can read it.")
             return redirect(release)
@@ -118,6 +121,22 @@ def release_page(request: SignedInRequest, release_id: UUID) -> HttpResponseBase
         **_shown(request, archive.table_of(release)),
     }
     return render(request, "mortality/releases/release.html", context)
+
+
+def _ask_before_publishing(
+    request: SignedInRequest, release: Release, threshold: int
+) -> HttpResponseBase | None:
+    return confirmation(
+        request,
+        question=f"Publish “{release.name}”?",
+        consequences=[
+            "Anyone with its address can read and download it without signing in. Counts under "
+            f"{threshold} are suppressed.",
+            "You can withdraw it, but not the copies that readers have made.",
+        ],
+        button="Publish",
+        back=release.get_absolute_url(),
+    )
 
 
 @analysts
@@ -141,6 +160,17 @@ def verify(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
 @require_POST
 def withdraw(request: SignedInRequest, release_id: UUID) -> HttpResponseBase:
     release = archive.release_for(request.user, release_id)
+    if asking := confirmation(
+        request,
+        question=f"Withdraw “{release.name}”?",
+        consequences=[
+            "Its public page and downloads close at once, so links and citations lead nowhere.",
+            "Readers keep any copies that they made. You can publish the release again.",
+        ],
+        button="Withdraw",
+        back=release.get_absolute_url(),
+    ):
+        return asking
     publication.withdraw(actor=request.user, release=release)
     messages.success(request, "Withdrawn. Its public page and downloads are closed.")
     return redirect(release)

@@ -14,7 +14,7 @@ from django.shortcuts import get_object_or_404
 from core.audit import audit
 from core.errors import Conflict, Refusal, listed, quoted
 from core.models import User
-from va_field.models import Form
+from va_field.models import Form, Report
 from va_field.odk.xlsforms.conversion import MAX_BYTES, Converted, read_xlsform
 from va_field.odk.xlsforms.media import check_room, named_in, read_media
 from va_field.questionnaire.xlsform import FORM_ID
@@ -37,6 +37,13 @@ def served_forms() -> QuerySet[Form]:
 
 def missing_media(form: Form) -> list[str]:
     return sorted(named_in(form.xform) - set(form.media.values_list("name", flat=True)))
+
+
+def labelled_by(form: Form) -> tuple[int, int]:
+    """How many reports it words for physicians, and how many other forms word the same ones."""
+    reports = Report.objects.filter(questionnaire=form.questionnaire, is_current=True)
+    others = Form.objects.filter(questionnaire=form.questionnaire).exclude(pk=form.pk)
+    return reports.count(), others.count()
 
 
 def add_form(
