@@ -24,6 +24,10 @@ ERASED = ("identity", "account")
 _HOUSEHOLD = "name address latitude longitude date_of_death"
 _COUNTED = "sex age_start age_end stillbirth year area"
 _UPLOAD = "id uploaded_at name options state report job"
+_DEVICE = (
+    "id confirmed throttling_failure_timestamp throttling_failure_count created_at "
+    "step t0 digits tolerance drift last_t"
+)
 _ATTEMPT = "username ip_address user_agent"
 
 FIELDS = {
@@ -178,6 +182,9 @@ FIELDS = {
     ),
     "core.Area": Classes(working="id code name parent area_type path"),
     "core.AuditEvent": Classes(staff="actor at action details", working="id target_type target_id"),
+    "core.Authenticator": Classes(
+        staff="user name last_used_at", secret="key sealed_key", working=f"{_DEVICE} totpdevice_ptr"
+    ),
     "core.Job": Classes(
         staff="started_by",
         working="id tasks arguments state step attempts activity error lease_until sent_at "
@@ -191,7 +198,9 @@ FIELDS = {
     "core.RoleGrant": Classes(staff="user role area", working="id"),
     "core.Source": Classes(working="id name"),
     "core.User": Classes(
-        staff="username name email last_login is_active", secret="password", working="id named_only"
+        staff="username name email last_login is_active",
+        secret="password",
+        working="id named_only session_generation link_generation",
     ),
     "auth.Group": Classes(working="id name permissions"),
     "auth.Permission": Classes(working="id name content_type codename"),
@@ -209,11 +218,6 @@ FIELDS = {
         working="id http_accept path_info",
     ),
     "contenttypes.ContentType": Classes(working="id app_label model"),
-    "otp_totp.TOTPDevice": Classes(
-        staff="user name last_used_at",
-        secret="key",
-        working="id confirmed throttling_failure_timestamp throttling_failure_count created_at "
-        "step t0 digits tolerance drift last_t",
-    ),
+    "otp_totp.TOTPDevice": Classes(staff="user name last_used_at", secret="key", working=_DEVICE),
     "sessions.Session": Classes(secret="session_key session_data", working="expire_date"),
 }

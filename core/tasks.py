@@ -2,6 +2,7 @@ from celery import shared_task
 from django.core.management import call_command
 
 from core import jobs
+from core.accounts.addresses import tell_old_address  # noqa: F401  (registers the task)
 from core.accounts.resets import mail_reset_links  # noqa: F401  (registers the task)
 from core.uploads.workflow import delete_abandoned
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from core.accounts import account_views, sign_in_views
-from core.accounts.api import Me
+from core.accounts.api import Me, MyEmail
 from core.areas.api import Areas
 from core.audit.api import Trail
 from core.audit.views import audit_trail
@@ -21,6 +21,7 @@ urlpatterns = [
     path("sign-in/session/", sign_in_views.session, name="session"),
     path("sign-out/", sign_in_views.sign_out, name="sign_out"),
     path("account/", account_views.account, name="account"),
+    path("account/email/", account_views.email, name="email"),
     path("account/two-factor/", account_views.two_factor_page, name="two_factor"),
     path("account/tokens/new/", account_views.new_token, name="new_token"),
     path("account/tokens/<int:token_id>/revoke/", account_views.revoke_token, name="revoke_token"),
@@ -28,6 +29,7 @@ urlpatterns = [
 
 api_urlpatterns = [
     path("me/", Me.as_view(), name="me"),
+    path("me/email/", MyEmail.as_view(), name="my_email"),
     path("audit/", Trail.as_view(), name="audit"),
     path("areas/", Areas.as_view(), name="areas"),
 ]

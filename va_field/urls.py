@@ -9,7 +9,7 @@ from va_field.odk.pulls import api as pull_api
 from va_field.odk.pulls import views as pull_views
 from va_field.odk.xlsforms import api as xlsform_api
 from va_field.odk.xlsforms import views as xlsform_views
-from va_field.odk.xlsforms.library import remove_form, serve_form, withdraw_form
+from va_field.odk.xlsforms.library import serve_form, withdraw_form
 from va_field.reinterviews import api as reinterview_api
 from va_field.reinterviews import views as reinterview_views
 from va_field.reports import api as report_api
@@ -97,7 +97,7 @@ urlpatterns = [
     path(
         f"{FORM}/withdraw/", xlsform_views.change, {"action": withdraw_form}, name="withdraw_form"
     ),
-    path(f"{FORM}/remove/", xlsform_views.change, {"action": remove_form}, name="remove_form"),
+    path(f"{FORM}/remove/", xlsform_views.remove, name="remove_form"),
     path("fieldwork/forms/fields/<slug:questionnaire>/", xlsform_views.fields, name="form_fields"),
     # ODK Collect
     path("collect/", collect_views.collect, name="collect"),

@@ -52,6 +52,8 @@ def restore(*, path: Path, passphrase: str | None, tell: Callable[[str], None]) 
             backup.schema.create()
             _load(backup, store)
             _keep_secret_key(backup.secret_key)
+        # A migration that seals a secret must use the key that the restored programme will have.
+        settings.SECRET_KEY = backup.secret_key
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
         audit(None, "backup.restored", **backup.facts)
     return {"file": str(path), "restored": True, **backup.facts}

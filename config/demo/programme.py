@@ -136,7 +136,9 @@ def _districts_with_interviewers() -> dict[Area, User]:
 
 def _account(username: str, area: Area | None = None) -> User:
     role = username.rstrip("1234")
-    return add_user(actor=None, username=username, password=None, role=role, area=area)
+    # A physician with no password is given no case.
+    password = generate_password() if role == "physician" else None
+    return add_user(actor=None, username=username, password=password, role=role, area=area)
 
 
 def _add_population(source: Source, districts: list[Area]) -> None:

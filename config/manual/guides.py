@@ -12,6 +12,7 @@ GUIDES = {
     "core:forgotten_password": "guides/signing-in#if-you-cannot-sign-in",
     "core:set_password": "guides/signing-in#choose-your-password",
     "core:account": "guides/signing-in#look-after-your-account",
+    "core:email": "guides/signing-in#look-after-your-account",
     "core:two_factor": "guides/signing-in#turn-on-two-factor-sign-in",
     "va_field:tablet": "guides/interviewers",
     "va_field:reports": "guides/supervisors#reading-and-returning-a-report",

@@ -2,7 +2,7 @@
 
 from core.models.audit import AuditEvent
 from core.models.jobs import Job
-from core.models.people import ApiToken, RecoveryCode, RoleGrant, User
+from core.models.people import ApiToken, Authenticator, RecoveryCode, RoleGrant, User
 from core.models.programme import DEFAULT_SOURCE, Area, Programme, Source
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "ApiToken",
     "Area",
     "AuditEvent",
+    "Authenticator",
     "Job",
     "Programme",
     "RecoveryCode",

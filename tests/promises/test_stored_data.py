@@ -49,6 +49,9 @@ MAY_DIFFER = {
         "A study's intervals allow for the sample design and for shared-out deaths."
     ),
     r"rows\.va_field\.Death\.\d+\.scanned": "Every stored death is compared with the others again",
+    r"stored\.causeway agreement_report\.stranded(_total| has more)": (
+        "A physician who cannot sign in"
+    ),
     r"new\.causeway export .*\.bytes": "A last column, `notes`, in CSV downloads that have any.",
     r"new\.causeway cost_study study\.assumptions\.0": "`count_refused` and `completeness`",
 }

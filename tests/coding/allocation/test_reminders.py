@@ -14,8 +14,8 @@ def test_one_email_a_day_with_counts_only(settings, mailoutbox, monkeypatch):
     make_report(language="en", name="Synthetic Kamara")
     monkeypatch.setattr(reminders, "FIRST_HOUR", 0)
     for name, profile in {"a": {}, "b": {"wants_email": False}, "c": {"languages": "fr"}}.items():
-        user = make_user("physician")
-        update_physician(actor=user, user=user, email=f"{name}@example.org", **profile)
+        user = make_user("physician", email=f"{name}@example.org")
+        update_physician(actor=user, user=user, **profile)
     settings.EMAIL_HOST = ""
     assert reminders.send_daily_emails() == 0
     settings.EMAIL_HOST = "mail.invalid"

@@ -111,7 +111,7 @@ def test_a_refused_route_keeps_the_reason(review, client_of):
 
 
 def test_a_physician_sets_languages_and_availability_but_not_the_cap(client_of, api_of):
-    physician = make_user("physician")
+    physician = make_user("physician", email="p@example.org")
     make_report(language="fr")
     client, api = client_of(physician), api_of(physician)
     client.post("/coding/availability/", {"languages": "English, French", "email": "p@example.org"})

@@ -5,18 +5,15 @@ Their credentials are stored encrypted, under a key derived from SECRET_KEY.
 
 import json
 import re
-from base64 import urlsafe_b64encode
 from dataclasses import asdict, dataclass, field
 
-from cryptography.fernet import Fernet, InvalidToken
-from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.db.models import Count, Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from django.utils.crypto import salted_hmac
 from django.views.decorators.debug import sensitive_variables
 
+from core import sealing
 from core.audit import audit
 from core.errors import Conflict, Refusal
 from core.models import DEFAULT_SOURCE, User
@@ -26,6 +23,8 @@ from va_field.models import Connection, Interview, PulledSubmission, is_counted
 from va_field.odk.pulls.client import CredentialsRefused
 from va_field.reports.scope import require_whole_programme
 
+PURPOSE = "pull credentials"
+
 
 @dataclass(frozen=True)
 class Credentials:
@@ -34,23 +33,18 @@ class Credentials:
 
 
 def _seal(credentials: Credentials) -> str:
-    return _cipher().encrypt(json.dumps(asdict(credentials)).encode()).decode()
+    return sealing.seal(json.dumps(asdict(credentials)), PURPOSE)
 
 
 def unseal(sealed: str) -> Credentials:
     try:
-        return Credentials(**json.loads(_cipher().decrypt(sealed)))
-    except InvalidToken:
+        return Credentials(**json.loads(sealing.unseal(sealed, PURPOSE)))
+    except sealing.Unreadable:
         raise CredentialsRefused(
             "The stored credentials cannot be read, as Causeway's secret key has changed. Enter "
             "them again.",
             code="credentials_unreadable",
         ) from None
-
-
-def _cipher() -> Fernet:
-    key = salted_hmac("pull credentials", "", settings.SECRET_KEY, algorithm="sha256")
-    return Fernet(urlsafe_b64encode(key.digest()))
 
 
 def connections_of(actor: User | None) -> QuerySet[Connection]:

@@ -2,12 +2,14 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_POST
 
 from core.access import SignedInRequest, requires
 from core.models import DEFAULT_SOURCE
 from core.roles import Permission
+from core.web.confirmations import confirmation
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import Connection
@@ -88,5 +90,20 @@ def pause(request: SignedInRequest, name: str) -> HttpResponse:
 @supervisors
 @require_POST
 def dismiss(request: SignedInRequest, pk: int) -> HttpResponse:
+    entry = get_object_or_404(connections.problems_of(request.user), pk=pk)
+    if asking := confirmation(
+        request,
+        question=f"Dismiss the warning about {entry.remote_id}?",
+        consequences=[
+            entry.problem,
+            "Its report stays stored."
+            if entry.interview
+            else "Its death is not stored or counted.",
+            "The warning comes back only if the problem changes.",
+        ],
+        button="Dismiss",
+        back=reverse("va_field:connections"),
+    ):
+        return asking
     connections.dismiss_problem(actor=request.user, problem_id=pk)
     return redirect("va_field:connections")
