@@ -117,7 +117,9 @@ FIELDS = {
     ),
     "coding.Message": Classes(account="text", working="id review sent_at read_at"),
     "coding.Physician": Classes(
-        staff="user languages available away_until daily_cap wants_email emailed_on", working="id"
+        staff="user languages available away_until daily_cap wants_email emailed_on "
+        "reminder_address",
+        working="id",
     ),
     "coding.PracticeAnswer": Classes(staff="physician code mark answered_at", working="id case"),
     "coding.PracticeCase": Classes(

@@ -12,7 +12,7 @@ from django.utils import timezone
 from coding.allocation.languages import normalise_all
 from coding.models import Physician
 from core.access import require
-from core.accounts.addresses import refuse_change_without_password
+from core.accounts.addresses import check_email
 from core.audit import audit
 from core.errors import Refusal, listed
 from core.models import Programme, RoleGrant, User
@@ -94,8 +94,7 @@ def update_physician(*, actor: User, user: User, **fields: Any) -> Physician:
     require(actor, Permission.CODE_DEATHS if actor == user else Permission.COORDINATE_CODING)
     if actor != user and not _coordinates(actor, user):
         raise Http404
-    if "email" in fields:
-        refuse_change_without_password(user, fields.pop("email").strip())
+    address = fields.pop("email", None) if actor == user else None
     if unknown := fields.keys() - EDITABLE:
         raise Refusal(
             "A profile has no {names}. Use {allowed}.",
@@ -115,6 +114,10 @@ def update_physician(*, actor: User, user: User, **fields: Any) -> Physician:
                 field="languages",
                 limit=MAX_LANGUAGES,
             )
+    if address is not None:
+        # Not the account's own address, which gets password links and so needs the password.
+        check_email(address := address.strip())
+        profile.reminder_address = None if address == user.email else address
     for name, value in fields.items():
         setattr(profile, name, value)
     try:

@@ -25,8 +25,9 @@ def send_daily_emails() -> int:
         return 0
     readers, sent = pool(), 0
     for reader in readers:
-        wanted = reader.user.email and reader.profile.wants_email and reader.at_work
-        if wanted and reader.profile.emailed_on != now.date() and (body := _body(reader, readers)):
+        profile = reader.profile
+        wanted = profile.address_for(reader.user) and profile.wants_email and reader.at_work
+        if wanted and profile.emailed_on != now.date() and (body := _body(reader, readers)):
             sent += _send_once(reader, body)
     return sent
 
@@ -55,7 +56,9 @@ def _send_once(reader: Reader, body: str) -> bool:
     if not row.exclude(emailed_on=today).update(emailed_on=today):
         return False
     try:
-        send_mail("Causeway: cases are waiting for you", body, None, [reader.user.email])
+        send_mail(
+            "Causeway: cases are waiting for you", body, None, [profile.address_for(reader.user)]
+        )
     except (OSError, ValueError) as error:
         logger.warning("No daily email for user %s: %s", reader.user.pk, error)
         row.update(emailed_on=profile.emailed_on)

@@ -18,10 +18,16 @@ class Physician(models.Model):
         null=True, blank=True, help_text="New cases a day. Empty means no limit."
     )
     wants_email = models.BooleanField(default=True)
+    reminder_address = models.EmailField(  # noqa: DJ001  (empty means nowhere)
+        null=True, blank=True, help_text="For the daily email alone. None means the account's."
+    )
     emailed_on = models.DateField(null=True, blank=True, editable=False)
 
     def __str__(self) -> str:
         return f"Physician {self.user_id}"
+
+    def address_for(self, user: User) -> str:
+        return user.email if self.reminder_address is None else self.reminder_address
 
     def works_on(self, day: date) -> bool:
         return self.available and (self.away_until is None or self.away_until < day)

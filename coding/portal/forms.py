@@ -113,6 +113,10 @@ class AvailabilityForm(forms.Form):
         required=False,
         widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
     )
+    email = forms.EmailField(
+        required=False,
+        help_text="For the daily email alone. Password links go to your account's address.",
+    )
     wants_email = forms.BooleanField(label="Email me daily when work is waiting", required=False)
 
     def clean_languages(self) -> list[str]:

@@ -134,7 +134,9 @@ class AvailabilitySerializer(serializers.Serializer[Any]):
     languages = serializers.ListField(child=serializers.CharField(), required=False)
     available = serializers.BooleanField(required=False)
     away_until = serializers.DateField(required=False, allow_null=True)
-    email = serializers.EmailField(required=False, allow_blank=True, write_only=True)
+    email = serializers.EmailField(
+        required=False, allow_blank=True, write_only=True, help_text="For the daily email alone."
+    )
     wants_email = serializers.BooleanField(required=False)
     daily_cap = serializers.IntegerField(read_only=True)
 

@@ -61,6 +61,7 @@ def worklist(request: SignedInRequest) -> HttpResponse:
 def availability(request: SignedInRequest) -> HttpResponse:
     physician = profile_of(request.user)
     initial = model_to_dict(physician) | {"languages": ", ".join(physician.languages)}
+    initial["email"] = physician.address_for(request.user)
     form = AvailabilityForm(request.POST or None, initial=initial)
     if form.is_valid():
         with refusals_shown_on(form):

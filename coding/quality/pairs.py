@@ -16,7 +16,8 @@ from core.audit import audit
 from core.icd10.catalogue import title_of
 from core.models import Programme, User
 from core.roles import Permission
-from va_field.models import Death, Interview, Report, is_counted
+from va_field.models import Attachment, Death, Interview, Report, is_counted
+from va_field.reports.lineage import files_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Pair:
     first: Report
     second: Report
     rule: str
+
+    @property
+    def files(self) -> list[QuerySet[Attachment]]:
+        return [files_of(self.first), files_of(self.second)]
 
     @cached_property
     def facts(self) -> list[Line]:

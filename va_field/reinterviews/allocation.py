@@ -31,7 +31,7 @@ BATCH = 500
 def candidates(reinterviews: Sequence[Interview]) -> dict[int, list[User]]:
     """Who may take each of these re-interviews, by its id."""
     grants = RoleGrant.objects.filter(
-        role__in=roles_with(Permission.SUBMIT_REPORTS), user__is_active=True
+        role__in=roles_with(Permission.SUBMIT_REPORTS), user__in=User.objects.able_to_sign_in()
     )
     held = list(grants.select_related("user", "area").order_by("user__username"))
     covering = {

@@ -1,11 +1,12 @@
 import pytest
 from kombu.exceptions import OperationalError
 
+from coding.allocation import reminders
 from core.accounts import addresses
-from core.accounts.resets import reset_path
+from core.accounts.resets import mail_reset_links, reset_path
 from core.models import User
 from tests.core.accounts.steps import audited, give_password
-from tests.factories import PASSWORD, make_user
+from tests.factories import PASSWORD, make_report, make_user
 
 pytestmark = pytest.mark.django_db
 OLD, NEW = "old@example.org", "new@example.org"
@@ -55,14 +56,18 @@ def test_guesses_through_the_api_count_with_those_at_sign_in(user, api_of):
     assert address_of(user) == OLD
 
 
-def test_a_physicians_profile_is_no_way_round(user, client_of, api_of):
-    api = api_of(user)
-    client_of(user).post("/coding/availability/", {"email": NEW, "available": "on"})
-    refused = api.patch("/api/v1/availability/", {"email": NEW})
-    assert "needs your password" in refused.json()["email"][0]
+def test_a_physicians_profile_moves_the_daily_email_and_not_the_accounts_address(
+    user, client_of, api_of, mailoutbox, monkeypatch
+):
+    client_of(user).post("/coding/availability/", {"email": "page@example.org", "available": "on"})
     assert address_of(user) == OLD
-    # A program that sends the whole profile back goes on working.
-    assert api.patch("/api/v1/availability/", {"email": OLD, "available": False}).status_code == 200
+    changed = api_of(user).patch("/api/v1/availability/", {"email": NEW, "wants_email": True})
+    assert (changed.status_code, address_of(user)) == (200, OLD)
+    make_report()
+    monkeypatch.setattr(reminders, "FIRST_HOUR", 0)
+    reminders.send_daily_emails()
+    mail_reset_links([user.pk])
+    assert [mail.to for mail in mailoutbox] == [[NEW], [OLD]]
 
 
 def test_an_administrator_changes_anothers_address_but_not_their_own(
