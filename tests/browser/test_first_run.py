@@ -71,7 +71,7 @@ def test_a_first_run_leads_from_the_printed_link_to_a_working_programme(
         follow("Next: languages")
         page.get_by_label("The programme's languages").fill("English, Krio")
         press("Save languages")
-        expect(page.get_by_role("row", name="Krio")).to_contain_text("Needs 2 more")
+        expect(page.get_by_role("row", name="Krio")).to_contain_text("1 with no password yet")
         look()
         follow("Next: settings")
         look()

@@ -22,6 +22,7 @@ from va_field.reports.actions import submit_report
 from va_field.reports.attachments import attach_file
 
 OF_THE_VERSION = {"id", "version", "is_current", "digest", "submission_id", "received_at"}
+OF_THE_VERSION |= {"based_on"}
 PHOTO, OTHER_PHOTO, SOUND = b"\xff\xd8\xff one", b"\xff\xd8\xff two", b"OggS three"
 
 
