@@ -77,7 +77,9 @@ def test_a_first_run_leads_from_the_printed_link_to_a_working_programme(
         look()
         page.get_by_label("Name of the programme").fill("A synthetic survey")
         press("Save settings")
-        expect(page.get_by_text("Done", exact=True)).to_have_count(4)
+        # People and languages stay to do until people have chosen their passwords.
+        expect(page.get_by_text("Done", exact=True)).to_have_count(2)
+        expect(page.get_by_text("yet to choose a password")).to_be_visible()
 
         follow("Areas")
         follow("North")
