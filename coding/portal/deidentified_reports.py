@@ -8,7 +8,7 @@ from va_field.models import Attachment, Report
 from va_field.questionnaire.form import Entry, Questionnaire
 from va_field.questionnaire.rules import NOT_KNOWN
 from va_field.reports.answers import questionnaire_of
-from va_field.reports.lineage import files_of
+from va_field.reports.lineage import files_of, lacks_its_recording
 from va_field.reports.transcripts import Transcript, is_transcribed, transcript_of
 
 # In the order in which they are shown.
@@ -35,6 +35,7 @@ class DeidentifiedReport:
     withheld: int = 0
     narrative_withheld: bool = False
     recording_withheld: bool = False
+    recording_missing: bool = False
     labelled: bool = True
     erased: bool = False
 
@@ -58,7 +59,10 @@ def deidentified(report: Report) -> DeidentifiedReport:
         attachments=_attachments(report, transcript),
         erased=report.erased,
     )
-    return _transcribed(account, transcript, mask) if transcript else account
+    if not transcript:
+        return account
+    missing = not transcript.recording_withheld and lacks_its_recording(report)
+    return replace(_transcribed(account, transcript, mask), recording_missing=missing)
 
 
 def attachments_of(report: Report) -> list[Attachment]:

@@ -76,7 +76,10 @@ class AccountSerializer(serializers.Serializer[Any]):
     attachments = CaseMediaSerializer(many=True)
     withheld = serializers.IntegerField(help_text="Answers of a WHO or mapped report left out.")
     narrative_withheld = serializers.BooleanField(help_text="It exists, but is left out.")
-    recording_withheld = serializers.BooleanField(help_text="So is the narrative's recording.")
+    recording_missing = serializers.BooleanField(help_text="Its recording has not arrived.")
+    recording_withheld = serializers.BooleanField(
+        help_text="The narrative's recording is withheld."
+    )
     labelled = serializers.BooleanField(help_text="False if questions are only field names.")
 
 

@@ -67,6 +67,7 @@ class Intake:
     attachments: int = 0
     # Repeats that lack answers which the stored report has.
     incomplete: int = 0
+    without_recording: int = 0
     no_area: int = 0
     refusals_with_no_area: int = 0
     in_other_sources: Counter[str] = field(default_factory=Counter)
@@ -101,6 +102,12 @@ class Intake:
         ]
         for fact, count in self.unusable.items():
             notes.append(_UNUSABLE[fact].format(f"{count:,}, such as {self.examples[fact]}"))
+        if self.without_recording:
+            notes.append(
+                "Reports whose narrative is a recording that this file does not hold: "
+                f"{self.without_recording:,}. Import the export as a zip with its media, or "
+                "physicians will have only the answers."
+            )
         if self.incomplete:
             notes.append(
                 f"Rows that lack answers which are stored already: {self.incomplete:,}. The stored "

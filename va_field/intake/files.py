@@ -83,10 +83,15 @@ def import_file(
             if archive and not preview:
                 for arrival in batch:
                     archive.attach(actor, arrival, intake)
+            intake.without_recording += 0 if archive else sum(map(_is_new_and_recorded, batch))
             if progress:
                 progress(intake.read, total)
     intake.notes += intake.closing_notes()
     return intake
+
+
+def _is_new_and_recorded(arrival: Arrival) -> bool:
+    return arrival.result.outcome == "created" and "Id10476_audio" in arrival.fields["answers"]
 
 
 def _mapped_arrivals(

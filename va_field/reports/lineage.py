@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from core.models import User
 from va_field.models import Attachment, Interview, Report
 from va_field.models.interviews import AttachmentQuerySet
+from va_field.reports.readable_fields import RECORDING, leaf
 from va_field.reports.transcripts import is_transcribed
 
 SentWith = Attachment.sent_with.through
@@ -40,6 +41,12 @@ def every_file_of(report: Report) -> AttachmentQuerySet:
             name__in={str(a) for a in report.answers.values() if "." in str(a)}
         )
     return Attachment.objects.filter(own, interview=report.interview_id)
+
+
+def lacks_its_recording(report: Report) -> bool:
+    """The WHO form names a recorded narrative, and no recording has come with it."""
+    named = any(leaf(name) == RECORDING for name in report.answers)
+    return named and not every_file_of(report).filter(kind=Attachment.Kind.AUDIO).exists()
 
 
 def link_files(interview: Interview, sender: User | None, hashes: Collection[str]) -> None:

@@ -10,6 +10,7 @@ from coding.allocation.offers import take_next_case
 from coding.portal.deidentified_reports import deidentified
 from core.sources import find_source
 from tests.factories import make_user
+from va_field.intake.files import import_file
 from va_field.intake.store import store_records
 from va_field.models import FieldClass, Form, Report
 from va_field.odk.xlsforms.conversion import read_xlsform
@@ -162,8 +163,21 @@ def test_a_withheld_narrative_is_said_to_be_withheld(screens):
     page, api = screens()
     assert "withholds it from physicians" in page
     assert "withholds the recording" in page
-    assert '"narrative_withheld":true,"recording_withheld":true' in api
+    assert '"narrative_withheld":true,"recording_missing":false,"recording_withheld":true' in api
     assert not re.search("no written narrative|coughed", page + api)
+
+
+def test_a_recording_that_never_came_is_said_to_be_missing(screens, write):
+    export = "instanceID,Id10013,Id10019,Id10147,Id10007b,Id10476_audio\n"
+    export += "uuid:a,yes,male,no,40,a.amr\n"
+    notes = import_file(actor=None, file=write(export), source_name="field").notes
+    assert any("a recording that this file does not hold: 1." in note for note in notes)
+    report = Report.objects.get()
+    page, api = screens()
+    assert "the recording has not reached Causeway" in page
+    assert '"recording_missing":true' in api
+    attach_file(actor=None, interview=report.interview, name="a.amr", stream=BytesIO(b"#!AMR\n"))
+    assert not deidentified(report).recording_missing
 
 
 def test_an_absent_narrative_is_not_said_to_be_withheld():
