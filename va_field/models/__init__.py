@@ -1,5 +1,6 @@
 """Deaths, interviews and the routes by which reports come, as the database holds them."""
 
+from va_field.models.attachments import Attachment, DiscardedFile
 from va_field.models.deaths import (
     Death,
     Deceased,
@@ -18,8 +19,6 @@ from va_field.models.intake import (
     Unmatched,
 )
 from va_field.models.interviews import (
-    Attachment,
-    DiscardedFile,
     Draw,
     Fingerprint,
     Interview,

@@ -6,7 +6,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from core.models import User
 from va_field.models import Attachment, Interview, Report
-from va_field.models.interviews import AttachmentQuerySet
+from va_field.models.attachments import AttachmentQuerySet
 from va_field.reports.readable_fields import RECORDING, leaf
 from va_field.reports.transcripts import is_transcribed
 

@@ -23,7 +23,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from va_field.models import Attachment
-from va_field.models.interviews import AttachmentQuerySet
+from va_field.models.attachments import AttachmentQuerySet
 from va_field.reports import transcoding
 from va_field.reports.transcoding import Outcome
 
