@@ -90,7 +90,18 @@ class Reading:
             return look == Look.CAPITAL or subject
         if titled or (kind < Kind.NAME and self._in_full_name(at)):
             return True
-        return self._reads_as_name(at, kind)
+        return self._in_full_name(at) if self._is_clinical(at) else self._reads_as_name(at, kind)
+
+    def _is_clinical(self, at: int) -> bool:
+        """As in "Fall was from a roof" and "left AMA", where a capital is no sign of a name."""
+        written, look = self.words[at].written, self.looks[at]
+        if look == Look.OPENING and written.lower() in listed("findings"):
+            return True
+        return (
+            look != Look.NOTHING
+            and written.isupper()
+            and written.lower() in listed("abbreviations")
+        )
 
     def _reads_as_name(self, at: int, kind: Kind) -> bool:
         word, look = self.words[at], self.looks[at]
@@ -105,7 +116,7 @@ class Reading:
             return False
         if before in listed("before_names") or after in listed("after_names"):
             return True
-        likely = look == Look.OPENING or (look == Look.NOTHING and kind == Kind.EITHER)
+        likely = kind >= Kind.EITHER and look in (Look.OPENING, Look.NOTHING)
         return likely and not self.is_everyday(word.key)
 
     def _differs_by_accent(self, at: int) -> bool:
@@ -125,7 +136,11 @@ class Reading:
         """Another spelling, such as Muhammad for Mohamed, or the name with an affix."""
         key = self.words[at].key
         if self.looks[at] in (Look.CAPITAL, Look.OPENING):
-            alike = len(key) >= _SHORTEST_VARIANT and _sound_of(key) in self._sounds
+            # An English or German possessive may have no apostrophe.
+            forms = {key, key.removesuffix("s")}
+            alike = len(key) >= _SHORTEST_VARIANT and bool(
+                self._sounds & set(map(_sound_of, forms))
+            )
         else:
             stems = {key.removeprefix(prefix) for prefix in _PREFIXES}
             stems |= {key.removesuffix(suffix) for suffix in _SUFFIXES}

@@ -48,7 +48,7 @@ _SIGNS = {
     "－": "-",
     "٫": ".",
 }
-_NUMBER_WORDS = {"no", "n", "nr", "number", "numero", "is", "was", "of", "de", "ya", "est"}
+_NUMBER_WORDS = {"no", "n", "nr", "number", "numero", "is", "was", "were", "of", "de", "ya", "est"}
 
 
 def numbers_in(text: str, known: Iterable[str] = ()) -> Iterator[tuple[int, int]]:
@@ -84,7 +84,7 @@ def _occurrences(text: str, number: str) -> Iterator[tuple[int, int]]:
     loose = len(signs) >= SHORTEST_PHONE or len(digits) < len(signs)
     pattern = (r"[ ./()-]{0,3}" if loose else "").join(signs)
     for found in re.finditer(rf"(?<![A-Za-z\d]){pattern}(?!\d)", text, re.IGNORECASE):
-        measured = _word_before(text, found.start()) in listed("before_measures")
+        measured = _is_measure(_word_before(text, found.start()))
         if loose or not (measured or _unit_follows(text, found.end())):
             yield found.span()
 
@@ -111,7 +111,11 @@ def _identifies(number: str, word_before: str) -> bool:
         return False
     if "+" in number or (number.lstrip("(").startswith("0") and len(groups[0]) > 1):
         return True
-    return word_before not in listed("before_measures") and not _is_quantity(groups)
+    return not _is_measure(word_before) and not _is_quantity(groups)
+
+
+def _is_measure(word: str) -> bool:
+    return not listed("before_measures").isdisjoint({word, word.removesuffix("s")})
 
 
 def _is_quantity(groups: list[str]) -> bool:
@@ -123,6 +127,8 @@ def _is_quantity(groups: list[str]) -> bool:
         return len(groups) < 4 or values == sorted(values) or max(values) < 1.5 * min(values)
     if len(groups) == 2:
         return values[0] < values[1] and not any(value % 10 for value in values)
+    if len(groups) > 2 and not any(value % 10 for value in values):
+        return True
     return len(groups) > 2 and max(map(len, groups)) <= 3 and max(values) < 2 * min(values)
 
 

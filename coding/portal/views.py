@@ -84,6 +84,9 @@ def review(request: SignedInRequest, review_id: UUID) -> HttpResponseBase:
     if request.method != "POST":
         return _screen(request, review_id)
     form, warnings = ReviewForm(request.POST), []
+    if form.is_valid() and with_unread_messages(request.user).filter(uuid=review_id).exists():
+        # It came since the page last looked, and this code may end the discussion.
+        form.add_error(None, "Your colleague has just written. Read it, then submit again.")
     if form.is_valid():
         with refusals_shown_on(form):
             try:

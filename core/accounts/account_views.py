@@ -133,7 +133,7 @@ def ask_before_revoking(
     request: SignedInRequest, token: ApiToken, back: str
 ) -> HttpResponse | None:
     whose = "your" if token.user == request.user else f"{token.user}'s"
-    which = f"“{token.name}”" if token.name else "from the command line"
+    which = f"“{token.name}”" if token.name else "that a command made"
     used = token.last_used_at and date(timezone.localtime(token.last_used_at), "j M Y, H:i")
     return confirmation(
         request,

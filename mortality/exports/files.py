@@ -147,7 +147,7 @@ def _dhis2(actor: User | None, order: Order) -> Product:
     if server:
         # Recorded first, since a push that fails may already have disclosed its values.
         audit(actor, "export.push_started", host=server.url.netloc, values=len(values))
-        stored = f"DHIS2 at {server.url.netloc} stored every value: {len(values):,}."
+        stored = f"DHIS2 at {server.url.netloc} stored every value ({len(values):,})."
         if unchanged := server.push(values, data_set):
             stored += f" It already held {unchanged:,} of them unchanged."
         notes.insert(0, stored)

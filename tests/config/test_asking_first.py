@@ -59,7 +59,7 @@ def settings_with(**changed):
 PERSON, CODER = "administration:person interviewer", "coding:physician physician"
 # Who, on which page, presses what; some words of the question; the event that follows a yes.
 STEPS = [
-    ("analyst-in", "core:account", "Revoke", "your token from the command line", "token.revoked"),
+    ("analyst-in", "core:account", "Revoke", "your token that a command made", "token.revoked"),
     ("administrator-in", PERSON, "Revoke", "It has never been used", "token.revoked"),
     ("administrator-in", PERSON, "Remove", "their 2 unfinished interviews", "role.removed"),
     ("administrator-in", PERSON, "Deactivate", "Their 1 device, last heard", "user.deactivated"),

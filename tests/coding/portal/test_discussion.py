@@ -52,6 +52,18 @@ def test_a_colleague_who_has_submitted_is_told_and_can_answer(reviews, client_of
     assert not any(each in page for each in ("I64", "second thoughts", done.physician.username))
 
 
+def test_a_reply_that_has_just_come_is_shown_before_the_code_is_taken(reviews, client_of):
+    done, held = reviews
+    browser = client_of(held.physician)
+    answer = {"code": "I21", "keywords": "chest pain", "certainty": "high"}
+    write(done, "It was a stroke.")
+    page = browser.post(page_url(held), answer).text
+    assert "has just written" in page
+    assert "It was a stroke." in page
+    assert 'value="I21"' in page
+    assert browser.post(page_url(held), answer).status_code == 302
+
+
 def test_the_api_and_the_daily_email_tell_of_it(reviews, api_of, settings, mailoutbox, monkeypatch):
     done, held = reviews
     monkeypatch.setattr(reminders, "FIRST_HOUR", 0)

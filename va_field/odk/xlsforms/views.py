@@ -111,8 +111,8 @@ def _what_removal_does(form: Form) -> list[str]:
         f"Physicians read {stored} with the wording of {others:,} other form{pluralize(others)}. "
         "Questions that only this one has will lose their wording."
         if others
-        else f"No other form words the questions of {stored}. Physicians will read field names "
-        "in their place.",
+        else f"In {stored}, physicians will see field names in place of the questions, as no other "
+        "form gives their wording.",
         "No report is removed.",
     ]
 
