@@ -29,6 +29,8 @@ def meet_stored_copies(source: Source, batch: Sequence[Arrival], intake: Intake)
     current = Report.objects.filter(
         is_current=True,
         erased=False,
+        # A correction on the tablet of release 0.1.0 is on another questionnaire, and is no copy.
+        questionnaire__startswith="who-",
         interview__is_reinterview=False,
         interview__death__source=source,
         interview__death__external_id__in=[each.result.id for each in sent],

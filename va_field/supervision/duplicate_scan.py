@@ -23,6 +23,7 @@ from va_field.models import (
 from va_field.reports.submissions import Particulars
 from va_field.supervision.similarity import (
     Record,
+    agree_closely,
     contradictions,
     facts_in_common,
     look_alike,
@@ -131,9 +132,10 @@ def _suspect_refusals(batch: list[Death]) -> None:
         a, b, day = records[refusal.pk], records[death.pk], refused_on[refusal]
         if contradictions(a, b) or (b.days and b.days[0] > day):
             continue
-        if facts_in_common(a, b) > 1:
+        unheard_of = not death.registered and death.created_at.date() <= day + GUESSED_FOR
+        if agree_closely(a, b):
             likely.append((refusal.pk, death.pk))
-        elif not death.registered and death.created_at.date() <= day + GUESSED_FOR:
+        elif facts_in_common(a, b) > 1 or unheard_of:
             guesses.append((refusal.pk, death.pk))
     suspect(likely)
     suspect(_within_allowance(guesses))

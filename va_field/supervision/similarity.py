@@ -17,6 +17,8 @@ NAME_SIMILARITY = 85
 DAYS_APART = 45
 # Families round ages, and more so for the old.
 AGE_SLACK_SHARE, AGE_SLACK_DAYS = 0.15, 7
+# Without a name, only facts this close single a death out.
+CLOSE_DAYS, CLOSE_YEARS = 7, 2
 MAX_WORDS = 6
 NO_NAME = {"unknown", "unnamed", "not", "known", "name", "baby", "of", "mr", "mrs", "late"}
 NO_NAME |= {"inconnu", "inconnue", "bebe"}
@@ -105,6 +107,16 @@ def facts_in_common(a: Record, b: Record) -> int:
     """How many of sex, age and date both records give."""
     sexed = UNKNOWN_SEX not in (a.sex, b.sex)
     return sum([sexed, a.age.known and b.age.known, bool(a.year and b.year)])
+
+
+def agree_closely(a: Record, b: Record) -> bool:
+    """Both give an age and at least a month, and differ in each by very little."""
+    slack = days_in(CLOSE_YEARS)
+    return (
+        bool(a.calendar_month and b.calendar_month and a.age.known and b.age.known)
+        and _days_between(a, b) <= CLOSE_DAYS
+        and Age(a.age.start - slack, a.age.end + slack).overlaps(b.age)
+    )
 
 
 def contradictions(a: Record, b: Record) -> list[str]:

@@ -45,6 +45,17 @@ def upgrade():
     import_module("coding.migrations.0002_earlier_languages").give_languages(apps, None)
 
 
+def test_importing_again_leaves_a_correction_from_an_earlier_tablet_current(write):
+    export = write(HEADER + "uuid:a,yes,male,40,1,1\n")
+    load(export)
+    first = Report.objects.get()
+    Report.objects.update(is_current=False)
+    answers = {"age": {"value": 58, "unit": "years"}}
+    first.interview.reports.create(version=2, questionnaire="causeway-1", answers=answers)
+    assert load(export).unchanged == 1
+    assert stored("is_current") == [False, True]
+
+
 @pytest.fixture
 def blanked(shared, tmp_path):
     """Central's export of 2022 without some answers, in one of the formats that are read."""

@@ -117,6 +117,16 @@ def test_a_refusal_that_syncs_after_the_interview_is_paired_too(team):
     assert pairs_to_decide(team.boss).count() == 1
 
 
+def test_a_busy_area_does_not_bury_a_refusal_in_guesses(team, refused):
+    for day in range(1, 9):
+        make_report(team.ida, area=team.n1, age="66", date_of_death=date(2024, 4, day))
+    scan(100)
+    assert pairs_to_decide(team.boss).count() == 3
+    same = make_report(team.ida, area=team.n1, age="61", date_of_death=date(2024, 3, 12))
+    scan(100)
+    assert pairs_to_decide(team.boss).filter(earlier=refused.death, later=same.interview.death)
+
+
 def test_a_refusal_with_only_an_area_raises_few_pairs_and_can_be_joined_by_hand(
     team, api, client_of
 ):
