@@ -62,7 +62,10 @@ class Archive:
             )
         return found[0]
 
-    def attach(self, actor: User | None, arrival: Arrival, intake: Intake) -> None:
+    def attach(
+        self, actor: User | None, arrival: Arrival, intake: Intake, *, preview: bool
+    ) -> None:
+        """A preview only notes the files that the zip lacks."""
         if not (interview := arrival.result.interview) or interview.death.erased:
             return
         for name in media_in(arrival.fields.get("answers", {})):
@@ -72,6 +75,8 @@ class Archive:
                         "A file that it names is not in the zip. Export it with media.",
                         code="media_not_in_zip",
                     )
+                if preview:
+                    continue
                 with _refusing_damage(self.name), self.zip.open(self.parts[name]) as stream:
                     if attach_file(actor=actor, interview=interview, name=name, stream=stream):
                         intake.attachments += 1

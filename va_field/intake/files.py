@@ -80,9 +80,9 @@ def import_file(
                 transaction.set_rollback(preview)
             if not preview and intake.read in (LONG_IMPORT, total) and total >= LONG_IMPORT:
                 refresh_statistics()
-            if archive and not preview:
+            if archive:
                 for arrival in batch:
-                    archive.attach(actor, arrival, intake)
+                    archive.attach(actor, arrival, intake, preview=preview)
             intake.without_recording += 0 if archive else sum(map(_is_new_and_recorded, batch))
             if progress:
                 progress(intake.read, total)

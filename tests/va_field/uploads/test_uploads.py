@@ -1,5 +1,7 @@
 from datetime import date
+from io import BytesIO
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -98,3 +100,15 @@ def test_a_file_is_called_by_its_owners_name_without_a_link(supervisor, api_of, 
     started = api_of(supervisor).post(API, {"file": file_of(text)}, format="multipart").json()
     assert "reports.csv" in str(started["report"])
     assert started["id"] not in str(started["report"])
+
+
+def test_the_preview_of_a_zip_names_the_rows_whose_files_it_lacks(supervisor, client_of):
+    with ZipFile(packed := BytesIO(), "w") as archive:
+        archive.writestr("va.csv", "KEY,Id10019,Id10476_audio\na,male,1.amr\nb,male,2.amr\n")
+        archive.writestr("media/1.amr", "#!AMR\nsound")
+    client, file = client_of(supervisor), SimpleUploadedFile("va.zip", packed.getvalue())
+    url = client.post(reverse("va_field:uploads"), {"file": file, "source": "field"}).url
+    lacking = "Row 3: A file that it names is not in the zip."
+    assert (client.get(url).text.count(lacking), Death.objects.count()) == (1, 0)
+    done = client.post(url, {"action": "confirm"}, follow=True).text
+    assert (done.count(lacking), "with 1 recording or photo." in done) == (1, True)
