@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
 from typing import Any
 from uuid import uuid4
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
@@ -18,6 +21,7 @@ from core.tables.cells import MAX_ID_LENGTH
 _FILLER = "unknown|unnamed|not?|none|known|named?|given|baby|dk|n/a|inconnue?|bébé"
 # A name or address that is empty, or only words such as "Not known". Databases read this too.
 NO_LEAD = rf"^[ .,?/-]*(({_FILLER})([ .,?/-]+|$))*$"
+_MONTH = re.compile(r"(\d{4})-(0[1-9]|1[0-2])")
 
 
 def is_no_lead(text: str) -> bool:
@@ -64,7 +68,30 @@ class Deceased(models.Model):
     def date_text(self) -> str:
         if day := self.date_of_death:
             return f"{day.day} {day:%b %Y}"
+        if self.year and self.month_told:
+            return f"{date(self.year, self.month_told, 1):%b %Y}"
         return str(self.year or "Not known")
+
+    @cached_property
+    def month_told(self) -> int | None:
+        """Where the family gave a month and no day. For a list, call `read_months` first."""
+        read_months([self])
+        return self.month_told
+
+    @classmethod
+    def dates_as_told(cls, records: list[Any]) -> dict[int, Any]:
+        """Each record's answer to the question of the date of death."""
+        raise NotImplementedError
+
+
+def read_months(records: Iterable[Deceased]) -> None:
+    """Set `month_told` on records of one kind, in one query. Only a report's answers keep it."""
+    records = list(records)
+    vague = [each for each in records if each.year and not each.date_of_death]
+    told = records[0].dates_as_told(vague) if vague else {}
+    for each in records:
+        found = _MONTH.fullmatch(str(told.get(each.pk)))
+        each.month_told = int(found[2]) if found and int(found[1]) == each.year else None
 
 
 class Death(Deceased):
@@ -168,6 +195,24 @@ class Death(Deceased):
     @property
     def erased(self) -> bool:
         return self.erased_at is not None
+
+    @classmethod
+    def dates_as_told(cls, records: list[Any]) -> dict[int, Any]:
+        ids = [each.pk for each in records]
+        reported = cls.objects.filter(
+            pk__in=ids, interviews__is_reinterview=False, interviews__reports__is_current=True
+        )
+        return dict(reported.values_list("pk", "interviews__reports__answers__date_of_death"))
+
+
+def not_to_visit() -> QuerySet[Death, Any]:
+    """The ids of deaths whose family is said to have withdrawn consent, until that is decided.
+
+    A withdrawal on a duplicate holds the record that is counted.
+    """
+    waiting = Death.objects.filter(consent_withdrawn_at__isnull=False, erased_at=None)
+    counted = Coalesce("duplicate_of", "pk", output_field=models.BigIntegerField())
+    return waiting.values_list(counted, flat=True)
 
 
 class Strike(models.Model):

@@ -20,6 +20,7 @@ from va_field.supervision.assignment import (
     UNFINDABLE,
     assign_interview,
     assign_interviews,
+    check_consent,
     reinterviews_of,
     unassigned_reinterviews,
 )
@@ -77,6 +78,7 @@ def reopen_reinterview(*, actor: User, interview_id: UUID, username: str = "") -
             "This family has withdrawn consent, or its details are erased. Nobody is sent back.",
             code="reopening_without_consent",
         )
+    check_consent([interview])
     interview.state = InterviewState.TO_DO
     interview.save(update_fields=["state"])
     hand_over([interview], None)

@@ -12,6 +12,7 @@ from core.audit import audit
 from core.errors import Refusal
 from core.models import Programme
 from va_field.models import Draw, Interview, InterviewState, Report, is_counted
+from va_field.models.deaths import not_to_visit
 from va_field.reinterviews.sampling import Stratum, choose, pack, unpack
 
 BETWEEN_DRAWS = timedelta(days=1)
@@ -86,10 +87,11 @@ def _selected() -> set[int]:
 
 
 def _frame() -> list[Stratum]:
-    """Every first interview whose report is kept. Those of no interviewer form one stratum."""
+    """Every reported first interview that may be repeated. No interviewer is one stratum."""
     arrivals = Report.objects.filter(
         is_counted("interview__death__"), erased=False, version=1, interview__is_reinterview=False
-    ).order_by("pk")
+    )
+    arrivals = arrivals.exclude(interview__death__in=not_to_visit()).order_by("pk")
     interviews: dict[int | None, list[int]] = defaultdict(list)
     for who, interview in arrivals.values_list("interview__interviewer", "interview").iterator():
         interviews[who].append(interview)

@@ -7,11 +7,13 @@ from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 
 from core.models import User
 from va_field.models import Interview, InterviewState, Visit
+from va_field.models.deaths import not_to_visit
 from va_field.supervision.assignment import NOT_HELD, UNFINDABLE, reinterviews_of
 from va_field.supervision.forms import area_field, searched_for
 
 # In the order in which they need a supervisor.
 STAGES = {
+    "withdrawn": "Consent withdrawn",
     "needs_directions": "Needs directions",
     "unassigned": "No interviewer",
     "nobody_home": "Nobody home",
@@ -27,6 +29,7 @@ def with_stage(reinterviews: QuerySet[Interview]) -> QuerySet[Any]:
     missed = Visit.objects.filter(interview=OuterRef("pk"), outcome=Visit.Outcome.NOBODY_HOME)
     first_that_holds = {
         "done": Q(state=InterviewState.DONE),
+        "withdrawn": Q(death__in=not_to_visit()),
         "returned": Q(state=InterviewState.RETURNED),
         # Erasure closes a re-interview as refused, though the family may have said nothing.
         "erased": Q(death__erased_at__isnull=False),

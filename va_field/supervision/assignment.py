@@ -11,7 +11,7 @@ from core.errors import Conflict, Refusal
 from core.models import Area, AuditEvent, RoleGrant, User
 from core.roles import Permission, roles_with
 from va_field.models import Death, Interview, InterviewState, Report, is_counted
-from va_field.models.deaths import NO_LEAD
+from va_field.models.deaths import NO_LEAD, not_to_visit
 from va_field.reports.holders import hand_over
 
 MAX_AT_ONCE = 1000
@@ -52,6 +52,15 @@ def check_covers(interviewer: User, area: Area | None) -> None:
     )
 
 
+def check_consent(interviews: Sequence[Interview]) -> None:
+    if {each.death_id for each in interviews} & set(not_to_visit()):
+        raise Conflict(
+            "This family is said to have withdrawn consent, so nobody is sent there. Follow the "
+            "notice on Progress, and erase or keep its details first.",
+            code="visit_during_withdrawal",
+        )
+
+
 def assign_interview(*, actor: User | None, interview: Interview, interviewer: User) -> None:
     assign_interviews(actor=actor, interviews=[interview], interviewer=interviewer)
     interview.interviewer = interviewer
@@ -84,6 +93,7 @@ def assign_interviews(
         moving.append(each)
     if not moving:
         return 0
+    check_consent(moving)
     check_blind(moving, interviewer)
     if repeats := [each.pk for each in moving if each.is_reinterview]:
         _check_findable(repeats)
@@ -144,7 +154,9 @@ def reinterviews_of(actor: User | None) -> QuerySet[Interview]:
 
 
 def reinterviews_to_do(actor: User | None) -> QuerySet[Interview]:
-    return reinterviews_of(actor).filter(state=InterviewState.TO_DO)
+    return (
+        reinterviews_of(actor).filter(state=InterviewState.TO_DO).exclude(death__in=not_to_visit())
+    )
 
 
 def unassigned_reinterviews(actor: User | None) -> QuerySet[Interview]:

@@ -1,6 +1,5 @@
 """Looks for duplicates among new and changed deaths, apart from the requests that store them."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime, time, timedelta
@@ -15,11 +14,11 @@ from va_field.models import (
     Interview,
     InterviewState,
     MatchKey,
-    Report,
     SuspectedDuplicate,
     Visit,
     is_counted,
 )
+from va_field.models.deaths import read_months
 from va_field.reports.submissions import Particulars
 from va_field.supervision.similarity import (
     Record,
@@ -36,7 +35,6 @@ CROWDED = 100
 GUESSES_PER_REFUSAL, GUESSED_FOR = 3, timedelta(days=180)
 # A tablet's calendar may be ahead of the server's.
 CLOCK_SLACK = timedelta(days=1)
-_MONTH = re.compile(r"\d{4}-(0[1-9]|1[0-2])")
 
 
 def record_of(death: Death | Particulars, month: int | None = None) -> Record:
@@ -47,15 +45,8 @@ def record_of(death: Death | Particulars, month: int | None = None) -> Record:
 
 
 def _records_of(deaths: Collection[Death]) -> dict[int, Record]:
-    """A month without its day is kept only among the answers of the report."""
-    reports = Report.objects.filter(
-        interview__death__in=[each.pk for each in deaths if each.year and not each.date_of_death],
-        interview__is_reinterview=False,
-        is_current=True,
-    )
-    told = reports.values_list("interview__death", "answers__date_of_death")
-    months = {pk: int(found[1]) for pk, text in told if (found := _MONTH.fullmatch(str(text)))}
-    return {death.pk: record_of(death, months.get(death.pk)) for death in deaths}
+    read_months(deaths)
+    return {death.pk: record_of(death, death.month_told) for death in deaths}
 
 
 def scan(limit: int) -> bool:

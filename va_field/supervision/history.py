@@ -1,10 +1,11 @@
 """The visits that gave no report, and what a supervisor did about them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core.models import AuditEvent, User
@@ -16,6 +17,8 @@ class Visits:
     nobody_home: int = 0
     refused: bool = False
     refused_on: date | None = None
+    refused_by: User | None = None
+    reopened: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,25 +31,34 @@ class Event:
 def visits_to(interviews: Sequence[Interview]) -> dict[int, Visits]:
     """By the interview's id."""
     found: dict[int, Visits] = defaultdict(Visits)
-    for visit in Visit.objects.filter(interview__in=interviews).order_by("pk"):
+    made = Visit.objects.filter(interview__in=interviews).select_related("interviewer")
+    for visit in made.order_by("pk"):
         visits = found[visit.interview_id]
         if visit.outcome == Visit.Outcome.REFUSED:
             visits.refused, visits.refused_on = True, visit.visited_on
+            visits.refused_by = visit.interviewer
         else:
             visits.nobody_home += 1
+    refused = [pk for pk, visits in found.items() if visits.refused]
+    for pk in _reopenings(refused).values_list("target_id", flat=True):
+        found[int(pk)].reopened = True
     return found
 
 
 def history_of(interview: Interview) -> list[Event]:
     """Oldest first."""
     visits = interview.visits.select_related("interviewer").order_by("pk")
-    reopenings = AuditEvent.objects.filter(
-        action="refusal.reopened",
-        target_type=Interview._meta.label_lower,
-        target_id=str(interview.pk),
-    ).select_related("actor")
+    reopenings = _reopenings([interview.pk]).select_related("actor")
     events = [
         Event(v.visited_on, v.get_outcome_display().capitalize(), v.interviewer) for v in visits
     ]
     events += [Event(timezone.localdate(each.at), "Reopened", each.actor) for each in reopenings]
     return sorted(events, key=lambda event: event.day or date.min)
+
+
+def _reopenings(interviews: Iterable[int]) -> QuerySet[AuditEvent]:
+    return AuditEvent.objects.filter(
+        action="refusal.reopened",
+        target_type=Interview._meta.label_lower,
+        target_id__in=[str(pk) for pk in interviews],
+    )

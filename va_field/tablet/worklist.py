@@ -13,6 +13,7 @@ from core.models import Area, Programme, User
 from core.roles import Permission
 from va_field import questionnaire
 from va_field.models import Interview, InterviewState, Report, is_counted
+from va_field.models.deaths import not_to_visit
 from va_field.reports.answers import version_of
 from va_field.reports.lineage import files_of
 from va_field.tablet.corrections import answers_to_correct, unspoken_facts
@@ -70,9 +71,8 @@ def worklist_of(actor: User) -> Worklist:
     programme, form = Programme.current(), questionnaire.load()
     areas = Area.objects.filter(in_scope(actor, Permission.SUBMIT_REPORTS, ""))
     interviews = (
-        actor.interviews.filter(
-            is_counted("death__"), state__in=[InterviewState.TO_DO, InterviewState.RETURNED]
-        )
+        _to_visit(actor)
+        .filter(state__in=[InterviewState.TO_DO, InterviewState.RETURNED])
         .select_related("death__area")
         .prefetch_related(
             Prefetch("reports", Report.objects.filter(is_current=True).select_related("area"))
@@ -95,7 +95,12 @@ def worklist_of(actor: User) -> Worklist:
 
 
 def returned_to(actor: User) -> QuerySet[Interview]:
-    return actor.interviews.filter(is_counted("death__"), state=InterviewState.RETURNED)
+    return _to_visit(actor).filter(state=InterviewState.RETURNED)
+
+
+def _to_visit(actor: User) -> QuerySet[Interview]:
+    """One that waits on a withdrawal stays the actor's, and comes back if the details are kept."""
+    return actor.interviews.filter(is_counted("death__")).exclude(death__in=not_to_visit())
 
 
 def erased_among(interviews: list[UUID]) -> list[UUID]:

@@ -4,14 +4,18 @@ from uuid import uuid4
 import pytest
 
 from core.accounts.people import grant_role
+from core.errors import Conflict
 from core.models import Programme, User
 from tests.factories import make_area, make_report, make_submission, make_user
 from va_field.erasure.actions import erase_death
-from va_field.models import Interview
+from va_field.models import Death, Interview
 from va_field.reinterviews.allocation import allocate_reinterviews
 from va_field.reinterviews.draws import draw_reinterviews
+from va_field.reports.holders import hand_over
 from va_field.reports.visits import record_visit
-from va_field.tablet.worklist import worklist_of
+from va_field.reports.withdrawals import confirm_consent, note_withdrawal
+from va_field.supervision.corrections import return_report
+from va_field.tablet.worklist import erased_among, returned_to, worklist_of
 
 API, PAGE = "/api/v1/reinterviews/", "/fieldwork/reinterviews/"
 
@@ -116,3 +120,42 @@ def test_a_refused_one_reopens_but_not_to_a_holder_who_has_since_read_the_first(
     assert team.api.post(url, {"interviewer": "second"}).status_code == 400
     assert team.api.post(url).json()["stage"] == "unassigned"
     assert (interview.visits.count(), interview.former_interviewers.count()) == (2, 0)
+
+
+def test_nobody_is_sent_while_a_withdrawal_waits(team, client_of):
+    held, returned = drawn(team, name="Kofi"), drawn(team, name="Esi")
+    first = returned.death.interviews.get(is_reinterview=False)
+    return_report(actor=team.boss, interview=first, comment="Which fever?")
+    hand_over([returned], None)
+    undrawn = make_report(team.first, name="Yaw").interview.death
+    deaths, client = [held.death, returned.death, undrawn], client_of(team.boss)
+    for death in deaths:
+        note_withdrawal(actor=None, death=death)
+
+    assert (draw_reinterviews().draw, allocate_reinterviews()) == (None, 0)
+    assert [worklist_of(each).tasks for each in (team.first, team.second)] == [[], []]
+    assert not returned_to(team.first)
+    assert erased_among([held.uuid]) == []  # Only that would take a draft off the tablet.
+    assert [row["stage"] for row in team.api.get(API).json()["results"]] == ["withdrawn"] * 2
+    for page in (PAGE, f"{PAGE}{held.uuid}/"):
+        assert "Nobody is sent" in client.get(page).text
+    sent = {"interviews": [returned.uuid], "interviewer": "second"}
+    for url in (f"{API}{returned.uuid}/assign/", "/api/v1/fieldwork/assignments/"):
+        assert team.api.post(url, sent).status_code == 409
+    with pytest.raises(Conflict, match="withdrawn consent"):
+        return_report(actor=team.boss, interview=first, comment="And the cough?")
+
+    for death in deaths:
+        confirm_consent(actor=team.boss, death=death)
+    draw_reinterviews()
+    allocate_reinterviews()
+    assert [len(worklist_of(each).tasks) for each in (team.first, team.second)] == [1, 3]
+
+
+def test_a_withdrawal_on_a_duplicate_holds_the_visit_but_not_work_already_done(team):
+    held, copy = drawn(team, name="Kofi"), make_report(team.first, name="Kofi").interview.death
+    Death.objects.filter(pk=copy.pk).update(duplicate_of=held.death)
+    note_withdrawal(actor=None, death=copy)
+    assert worklist_of(team.second).tasks == []
+    visit(team.second, held, "consented")
+    assert team.api.get(f"{API}{held.uuid}/").json()["stage"] == "done"
