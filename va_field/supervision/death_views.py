@@ -16,6 +16,7 @@ from core.sources import find_source
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import Interview, InterviewState
+from va_field.models.deaths import read_months
 from va_field.reports.refused_interviews import count_as, refusals_of
 from va_field.reports.scope import SUPERVISE, first_interviews_of
 from va_field.reports.submissions import Particulars
@@ -115,10 +116,11 @@ def _tell(request: SignedInRequest, edited: Edited) -> None:
     if edited.changed:
         messages.success(request, f"Corrected the {in_words(edited.changed)}.")
     if edited.kept_from_report:
+        placing = " To move the death, use Import, Placing." * ("area" in edited.kept_from_report)
         messages.warning(
             request,
             f"The report's {in_words(edited.kept_from_report)} still stands. To change what a "
-            "report says, return it to its interviewer.",
+            f"report says, return it to its interviewer.{placing}",
         )
     elif not edited.changed:
         messages.success(request, "Nothing was changed.")
@@ -197,4 +199,6 @@ def _choices(
     filters = DeathFilter(asked, actor=request.user)
     found = filters.interviews().filter(death__source=source).exclude(pk=besides)
     del filters.fields["stage"]
-    return {"filters": filters, "page": page_of(request, found, 20)}
+    page = page_of(request, found, 20)
+    read_months(each.death for each in page)
+    return {"filters": filters, "page": page}

@@ -8,19 +8,23 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db import transaction
+from django.db.models import F
+from django.utils.text import capfirst
 
 from core.access import require_in
+from core.ages import Age
 from core.audit import audit
 from core.errors import Conflict
 from core.models import User
 from core.sexes import UNKNOWN_SEX
-from va_field.models import Death, Deceased, Interview, InterviewState
+from va_field.models import Death, Deceased, Interview, InterviewState, Placement, Unmatched
+from va_field.models.deaths import is_no_lead
 from va_field.reports.holders import hand_over
 from va_field.reports.scope import SUPERVISE
 from va_field.reports.submissions import Particulars
 from va_field.reports.versions import columns, settle_facts
 from va_field.signals import deaths_moved
-from va_field.supervision.assignment import assign_interview, check_covers
+from va_field.supervision.assignment import assign_interview, check_consent, check_covers
 from va_field.supervision.registration import check_can_be_found, supervised_area
 
 FACTS = ("name", "address", "sex", "age", "date_of_death", "area")
@@ -47,8 +51,11 @@ def edit_death(*, actor: User, interview: Interview, changes: Mapping[str, Any])
             "the refusal.",
             code="details_of_refusal",
         )
-    if facts and _register(interview, facts):
-        audit(actor, "death.edited", death, facts=list(facts))
+    # What is overruled is not stored, or it would take effect unseen when a match is undone.
+    decided = decided_facts(interview)
+    taken = {name: fact for name, fact in facts.items() if name not in decided}
+    if taken and _register(interview, taken):
+        audit(actor, "death.edited", death, facts=list(taken))
     if death.area_id != area_before:
         deaths_moved.send(Death, deaths=Death.objects.filter(pk=death.pk).values("pk"))
     overruled = differences(death, facts)
@@ -65,6 +72,7 @@ def reopen_refusal(*, actor: User, interview: Interview, changes: Mapping[str, A
     """The family now agrees. The refusal wiped the name and address, so `changes` needs one."""
     interview = _as_it_stands(actor, interview)
     check_refused(interview)
+    check_consent([interview])
     interview.state = InterviewState.TO_DO
     interview.save(update_fields=["state"])
     hand_over([interview], None)
@@ -86,19 +94,39 @@ def differences(death: Death, facts: Mapping[str, Any]) -> list[str]:
     return [name for name in FACTS if name in facts and facts[name] != getattr(death, name)]
 
 
-def reported_facts(interview: Interview) -> dict[str, str]:
-    """Those of `FACTS` that its report gives, in words."""
+def decided_facts(interview: Interview) -> dict[str, str]:
+    """Those of `FACTS` that its report leaves no edit to add to, in words."""
     if not (report := interview.current_report):
         return {}
-    said = {
-        "name": report.name,
-        "address": report.address,
-        "sex": report.sex != UNKNOWN_SEX and report.sex,
-        "age": report.age.known and report.age_text,
-        "date_of_death": report.year and report.date_text,
-        "area": report.area,
+    death = interview.death
+    age_is_told = report.age == death.age and _is_single(report.age)
+    decided = {
+        "name": not is_no_lead(report.name) and report.name,
+        "address": not is_no_lead(report.address) and report.address,
+        "sex": report.sex != UNKNOWN_SEX and report.get_sex_display(),
+        "age": (report.stillbirth or age_is_told) and capfirst(report.age_text),
+        "date_of_death": report.date_of_death and report.date_text,
+        "area": (report.area or area_origin(interview)) and (death.area or "No area"),
     }
-    return {name: str(text) for name, text in said.items() if text}
+    return {name: str(text) for name, text in decided.items() if text}
+
+
+def area_origin(interview: Interview) -> str:
+    """How a reported death came by its area, if the report named none that is known."""
+    placements = Placement.objects.filter(death=interview.death, area=F("death__area"))
+    if placed := placements.select_related("name", "placed_by").first():
+        if placed.placed_by or not placed.name:
+            return f"{placed.placed_by or 'A supervisor'} placed it in this area."
+        return f"The report gives “{placed.name.name}”, which is matched to this area."
+    if waiting := Unmatched.objects.filter(interviews=interview).first():
+        return f"The report gives “{waiting.name}”, which waits for a match."
+    return ""
+
+
+def _is_single(age: Age) -> bool:
+    """One age as a family gives it, such as 3 days, 7 months or 54 years, and not a band."""
+    unit = 366 if age.start >= 365 else 31 if age.start >= 28 else 1
+    return age.end - age.start <= unit
 
 
 def _as_it_stands(actor: User, interview: Interview) -> Interview:
@@ -134,9 +162,11 @@ def _register(interview: Interview, facts: dict[str, Any]) -> bool:
         return False
     death.registered = after.facts()
     death.corrected = sorted({*(death.corrected or ()), *facts})
+    death.save(update_fields=["registered", "corrected"])
     if "area" in facts:
+        # Saving the area ends any placement, so it is saved only when it is the fact edited.
         death.area = facts["area"]
-    death.save(update_fields=["registered", "corrected", "area"])
+        death.save(update_fields=["area"])
     settle_facts(death, _particulars(report).facts() if report else {})
     return True
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q, QuerySet
-from django.utils.html import format_html
+from django.forms.utils import pretty_name
 
 from core.ages import END_OF_LIFE, Age, parse_age
 from core.errors import Refusal
@@ -20,7 +20,7 @@ from va_field.models import Interview, InterviewState, is_counted
 from va_field.reports.scope import first_interviews_of, holders_of_interviews, supervised_areas
 from va_field.supervision.assignment import interviewers_for
 from va_field.supervision.corrections import MAX_REASON
-from va_field.supervision.edits import FACTS, reported_facts
+from va_field.supervision.edits import FACTS, area_origin, decided_facts
 from va_field.supervision.progress import STAGES
 
 MAX_SEARCH_WORDS = 12
@@ -78,7 +78,7 @@ class FactsForm(forms.Form):
     """What a supervisor may say of a death, and who is to visit it."""
 
     name = forms.CharField(
-        required=False, help_text="For a baby with no name, write “Baby of” and the mother's."
+        required=False, help_text="For a baby with no name, write “Baby of” and the mother's name."
     )
     address = forms.CharField(
         required=False, help_text="Enough to find the household. Needed if there is no name."
@@ -102,7 +102,7 @@ class DeathForm(FactsForm):
 
 
 class EditForm(FactsForm):
-    """Shows the death as it is counted, and says beside each fact what its report says."""
+    """Offers the facts that an edit can change. `decided` has the rest, as label, text and note."""
 
     def __init__(self, data: Any, *, actor: User, interview: Interview, reopening: bool) -> None:
         death, holder = interview.death, interview.interviewer
@@ -118,9 +118,16 @@ class EditForm(FactsForm):
         if interview.state != InterviewState.TO_DO and not reopening:
             del self.fields["interviewer"]
         if death.year and not death.date_of_death:
-            self.fields["date_of_death"].help_text = f"Only the year is known: {death.year}."
-        for name, said in reported_facts(interview).items():
-            self.fields[name].help_text = format_html("The report says: {}.", said)
+            self.fields["date_of_death"].help_text = f"Known only as {death.date_text}."
+        if (report := interview.current_report) and report.age.known:
+            self.fields["age"].help_text = f"The report says: {report.age_text}."
+        self.decided = []
+        for name, text in decided_facts(interview).items():
+            # A page that was opened before the report came still sends it, and is told.
+            if name not in self.data:
+                note = area_origin(interview) if name == "area" else ""
+                self.decided.append((pretty_name(name), text, note))
+                del self.fields[name]
 
     def clean_age(self) -> Age:
         """An age known to the day is shown in years, and must not become vaguer by being saved."""

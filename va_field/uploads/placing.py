@@ -26,8 +26,10 @@ from core.sources import source_names
 from core.web.api import actor_of, can
 from core.web.confirmations import ASK, confirmation
 from core.web.pagination import page_of
+from va_field.intake.aliases import is_universal
 from va_field.intake.placements import Waiting, place, placeable, unplace
 from va_field.models import Interview, RefusedInterview
+from va_field.models.deaths import read_months
 from va_field.reports.refused_interviews import refusals_of
 from va_field.reports.scope import SUPERVISE, supervised_areas
 from va_field.uploads.matches import own_area
@@ -98,8 +100,13 @@ def placing(request: SignedInRequest) -> HttpResponse:
                 return _act(request, records)
     except Refusal as refusal:
         problem = refusal.message
+    page = page_of(request, records)
+    if records.model is Interview:
+        read_months(each.death for each in page)
     context = {
-        "page": page_of(request, records),
+        "page": page,
+        # A UUID tells a reader nothing, but the number on a paper form does.
+        "readable_ids": {each.sent_id for each in page if not is_universal(each.sent_id)},
         "filters": filters,
         "problem": problem,
         "of_refusals": records.model is RefusedInterview,

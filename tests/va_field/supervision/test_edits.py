@@ -74,7 +74,9 @@ def test_the_report_stands_and_the_supervisor_is_told(team, api, url, client_of)
     assert (done["changed"], done["kept_from_report"]) == (["address"], ["name"])
 
     client, page = client_of(team.boss), f"/fieldwork/deaths/{interview.uuid}/edit/"
-    assert "The report says: 61 years." in client.get(page).text
+    offered = client.get(page)
+    assert list(offered.context["form"].fields) == ["address"]
+    assert "<bdi>61 years</bdi>" in offered.text
     form = AMA | {"name": "Ama Mensa", "age": "61 years", "address": "Mill", "sex": "male"}
     shown = client.post(page, form, follow=True).text
     assert "Corrected the address." in shown

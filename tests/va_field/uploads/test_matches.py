@@ -2,6 +2,7 @@
 
 from importlib import import_module
 from io import StringIO
+from uuid import uuid4
 
 import pytest
 from django.apps import apps
@@ -23,7 +24,9 @@ from va_field.intake.matches import change_match, match, matches, undo_match, un
 from va_field.intake.placements import place, unplace
 from va_field.models import Death, Interview, Placement, RefusedInterview, Report, Unmatched
 from va_field.odk.pulls.connections import add_connection
+from va_field.reinterviews.allocation import add_directions
 from va_field.reports.versions import settle_facts
+from va_field.supervision.edits import edit_death
 
 pytestmark = pytest.mark.django_db
 upgrade = import_module("va_field.migrations.0011_earlier_matches")
@@ -311,3 +314,37 @@ def test_the_menu_stays_on_field_work(boss, client_of):
         assert (
             client.get(reverse(f"va_field:{route}")).context["menu_current"].label == "Field work"
         )
+
+
+def test_an_edited_death_still_follows_its_match(load, boss, north, south, client_of):
+    load("a", "b", "c")
+    a, b, c = Interview.objects.order_by("pk")
+    client = client_of(boss)
+    edit_death(actor=boss, interview=a, changes={"address": "Mill"})
+    assert "waits for a match" in client.get(reverse("va_field:edit_death", args=[a.uuid])).text
+    match(actor=boss, unmatched_id=named("Bo"), area=north)
+    overruled = edit_death(actor=boss, interview=b, changes={"area": south})
+    assert (overruled.changed, overruled.kept_from_report) == ([], ["area"])
+    url = reverse("va_field:edit_death", args=[c.uuid])
+    page = client.get(url)
+    assert list(page.context["form"].fields) == ["name", "address", "age", "date_of_death"]
+    assert "which is matched to this area" in page.text
+    assert "Corrected the address." in client.post(url, {"address": "Well"}, follow=True).text
+    again = Interview.objects.create(death=c.death, is_reinterview=True, state="to_do")
+    add_directions(actor=boss, interview_id=again.uuid, directions="By the school")
+
+    change_match(actor=boss, match_id=named("Bo"), area=south)
+    assert areas() == dict.fromkeys("abc", "S")
+    undo_match(actor=boss, match_id=named("Bo"))
+    edit_death(actor=boss, interview=b, changes={"address": "Ford"})
+    assert areas() == dict.fromkeys("abc")
+    assert [each.place for each in client.get(PLACING).context["page"]] == ["Bo"] * 3
+
+
+def test_placing_shows_a_nameless_death_without_its_uuid(load, boss, client_of):
+    keys = [f"uuid:{uuid4()}" for _ in range(2)]
+    load(*keys, "form 17")
+    erase_death(actor=boss, death=Death.objects.earliest("pk"))
+    shown = client_of(boss).get(PLACING).text
+    assert all(text in shown for text in ("Details erased", "No name given", "form 17"))
+    assert not any(key[5:] in shown for key in keys)
