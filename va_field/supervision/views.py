@@ -17,6 +17,7 @@ from core.web.figures import recent_figures
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import Death, Interview, InterviewState, Report, is_counted
+from va_field.models.deaths import not_to_visit, read_months
 from va_field.reports.accounts import accounts_to_decide
 from va_field.reports.refused_interviews import COUNTED_ALONE, refusals_of
 from va_field.reports.scope import (
@@ -68,12 +69,14 @@ def progress(request: SignedInRequest) -> HttpResponse:
 def deaths(request: SignedInRequest) -> HttpResponse:
     filters = DeathFilter(request.GET, actor=request.user)
     interviews = filters.interviews()
+    unassigned = interviews.filter(STAGES["unassigned"], is_counted("death__"))
+    unassigned = unassigned.exclude(death__in=not_to_visit())
     form = AssignForm(request.POST or None, actor=request.user)
     if form.is_valid():
         with refusals_shown_on(form):
             chosen, person = form.cleaned_data["interviews"], form.cleaned_data["interviewer"]
             if "all_unassigned" in request.POST:
-                chosen = interviews.filter(STAGES["unassigned"])[: MAX_AT_ONCE + 1]
+                chosen = unassigned[: MAX_AT_ONCE + 1]
             if not chosen:
                 raise Refusal(
                     "There is nothing to assign. Tick the deaths first.", code="nothing_to_assign"
@@ -82,7 +85,9 @@ def deaths(request: SignedInRequest) -> HttpResponse:
             messages.success(request, f"Assigned {n:,} death{pluralize(n)} to {person}.")
             return redirect(request.get_full_path())
     page = page_of(request, interviews)
+    read_months(each.death for each in page)
     visits = visits_to(list(page))
+    to_choose = set(accounts_to_decide(request.user).values_list("pk", flat=True))
     reports = Report.objects.filter(interview__in=list(page))
     context = {
         "filters": filters,
@@ -90,9 +95,11 @@ def deaths(request: SignedInRequest) -> HttpResponse:
         "page": page,
         "rows": [(interview, visits[interview.pk]) for interview in page],
         "reported": set(reports.values_list("interview", flat=True)),
-        "accounts_waiting": accounts_to_decide(request.user).count(),
+        "accounts_waiting": len(to_choose),
+        "to_choose": to_choose,
+        "withdrawn": set(not_to_visit()),
         "ticked": request.POST.getlist("interviews"),
-        "unassigned": interviews.filter(STAGES["unassigned"], is_counted("death__")).count(),
+        "unassigned": unassigned.count(),
     }
     return render(request, "va_field/supervision/deaths.html", context)
 
@@ -151,7 +158,9 @@ def pair_list(request: SignedInRequest) -> HttpResponse:
     decided = "decided" in request.GET
     behind = not decided and scan(duplicates.SCANNED_ON_OPENING)
     pairs = duplicates.pairs_decided if decided else duplicates.pairs_to_decide
-    context = {"page": page_of(request, pairs(request.user)), "decided": decided, "behind": behind}
+    page = page_of(request, pairs(request.user))
+    read_months(death for pair in page for death in (pair.earlier, pair.later))
+    context = {"page": page, "decided": decided, "behind": behind}
     context["who_refusals"] = refusals_of(request.user).filter(COUNTED_ALONE).exists()
     return render(request, "va_field/supervision/duplicates.html", context)
 

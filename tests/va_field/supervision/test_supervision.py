@@ -111,7 +111,7 @@ def test_the_list_takes_no_more_queries_for_more_deaths(
     for _ in range(30):
         make_report(team.ida, name="Ama")
     client = client_of(team.boss)
-    with django_assert_max_num_queries(15):
+    with django_assert_max_num_queries(16):
         assert client.get("/fieldwork/deaths/?search=am").text.count("<bdi>Ama") == 30
 
 
