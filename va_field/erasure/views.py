@@ -10,6 +10,7 @@ from core.access import SignedInRequest, requires
 from core.web.pagination import page_of
 from va_field.erasure.actions import erase_death, records_of
 from va_field.models import SuspectedDuplicate
+from va_field.models.deaths import read_months
 from va_field.reports.scope import SUPERVISE, first_interviews_of, pairs_of
 from va_field.reports.withdrawals import confirm_consent, withdrawals_to_decide
 
@@ -24,6 +25,7 @@ class EraseForm(forms.Form):
 @requires(SUPERVISE)
 def withdrawals(request: SignedInRequest) -> HttpResponse:
     page = page_of(request, withdrawals_to_decide(request.user))
+    read_months(each.death for each in page)
     return render(request, "va_field/erasure/withdrawals.html", {"page": page})
 
 

@@ -1,6 +1,7 @@
 """An interview, its reports, and the checks made on them."""
 
 from functools import cached_property
+from typing import Any
 from uuid import uuid4
 
 from django.db import models
@@ -179,6 +180,13 @@ class Report(Deceased):
     @property
     def name_text(self) -> str:
         return self.interview.death.name_text if is_no_lead(self.name) else self.name
+
+    @classmethod
+    def dates_as_told(cls, records: list[Any]) -> dict[int, Any]:
+        if "answers" not in records[0].get_deferred_fields():
+            return {each.pk: each.answers.get("date_of_death") for each in records}
+        stored = cls.objects.filter(pk__in=[each.pk for each in records])
+        return dict(stored.values_list("pk", "answers__date_of_death"))
 
     @property
     def interviewer(self) -> User | None:

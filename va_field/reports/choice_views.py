@@ -12,6 +12,7 @@ from core.audit import audit_each
 from core.errors import Refusal
 from core.web.pagination import page_of
 from va_field.models import Interview, Report
+from va_field.models.deaths import read_months
 from va_field.reports import choices
 from va_field.reports.accounts import accounts_of, accounts_to_decide
 from va_field.reports.differences import side_by_side
@@ -38,6 +39,7 @@ class RefusalForm(forms.Form):
 @requires(SUPERVISE)
 def waiting(request: SignedInRequest) -> HttpResponse:
     page = page_of(request, accounts_to_decide(request.user))
+    read_months(each.death for each in page)
     reports = Report.objects.filter(interview__in=list(page), undecided=True)
     context = {"page": page, "with_reports": set(reports.values_list("interview", flat=True))}
     return render(request, "va_field/reports/accounts_waiting.html", context)

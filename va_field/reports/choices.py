@@ -120,6 +120,8 @@ def decide_refusal(*, actor: User, interview: Interview, refusal: UUID, decision
                 code="closing_of_reported",
             )
         close_as_refused(interview)
+        if visit.interviewer:
+            hand_to(interview, visit.interviewer)
     elif decision == WITHDRAWAL:
         if not Refused(visit, standing_of(visit, versions)).may_be_withdrawal:
             raise Conflict(

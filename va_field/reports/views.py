@@ -17,6 +17,7 @@ from core.sexes import SEX_CHOICES
 from core.web.forms import refusals_shown_on
 from core.web.pagination import page_of
 from va_field.models import InterviewState, Report
+from va_field.models.deaths import read_months
 from va_field.reports.accounts import accounts_of, accounts_to_decide
 from va_field.reports.actions import submit_report
 from va_field.reports.answers import questionnaire_of
@@ -86,8 +87,9 @@ def _initial_from(report: Report) -> dict[str, Any]:
 def report_list(request: SignedInRequest) -> HttpResponse:
     reports = reports_visible_to(request.user).defer("narrative", "answers").order_by("-pk")
     supervises = request.user.can(Permission.SUPERVISE_FIELDWORK)
+    read_months(page := page_of(request, reports))
     context = {
-        "page": page_of(request, reports),
+        "page": page,
         "can_submit": request.user.can(Permission.SUBMIT_REPORTS),
         "can_supervise": supervises,
         "accounts_waiting": supervises and accounts_to_decide(request.user).count(),

@@ -13,7 +13,7 @@ from va_field.reports.holders import hand_to
 from va_field.reports.scope import SUPERVISE
 from va_field.reports.visits import let_stand
 from va_field.signals import report_recalled
-from va_field.supervision.assignment import check_blind, check_covers
+from va_field.supervision.assignment import check_blind, check_consent, check_covers
 from va_field.supervision.duplicate_scan import take_turn
 
 MAX_REASON = 2000
@@ -98,6 +98,7 @@ def return_report(*, actor: User, interview: Interview, comment: str) -> None:
             "This death is a duplicate. Return the report of the record that counts.",
             code="return_of_duplicate",
         )
+    check_consent([interview])
     if not (interviewer and interviewer.can_in(Permission.SUBMIT_REPORTS, death.area)):
         raise Conflict(
             "Its interviewer has no access in this area, so could not correct it. Ask your "
@@ -132,6 +133,7 @@ def reassign_report(*, actor: User, interview: Interview, interviewer: User) -> 
             "report instead.",
             code="reassignment_of_uncounted",
         )
+    check_consent([interview])
     check_covers(interviewer, interview.death.area)
     check_blind([interview], interviewer)
     hand_to(interview, interviewer)
