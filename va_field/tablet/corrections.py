@@ -11,20 +11,13 @@ from core.ages import DAYS_IN, Age
 from va_field import questionnaire
 from va_field.models import Report
 from va_field.questionnaire import Questionnaire
-from va_field.questionnaire.rules import AGE_GROUPS, NOT_KNOWN, TOO_OLD, Answers, age_of
-from va_field.reports.answers import version_of
+from va_field.questionnaire.rules import AGE_GROUPS, NOT_KNOWN, TOO_OLD, Answers, age_of, exact_day
+from va_field.reports.answers import CHOSEN, IN_COLUMNS, version_of
 from va_field.reports.submissions import Submission
 from va_field.reports.transcripts import is_transcribed
+from va_field.tablet.who_answers import in_agreement
 
-# Each is a question and a column of the same name.
-CHOSEN = ("smoking", "smokeless", "alcohol", "education")
 _SAME_NAME = ("sex", "age", "stillbirth", "name", "address", "narrative", "language", *CHOSEN)
-# The questions whose answers a report's columns hold.
-_IN_COLUMNS = frozenset(
-    {"outcome", "deceased_name", "sex", "age_group", "age", "age_estimate", "date_of_death", "area"}
-    | {"address", "gps", "education", "narrative", "narrative_language"}
-)
-_WHO_SEXES = {"male": "male", "female": "female", "unknown": "undetermined"}
 
 
 def answers_to_correct(report: Report) -> Answers:
@@ -100,19 +93,20 @@ def _on_its_own_form(
     """
     answers, lines = dict(report.answers), []
     for name, answer in sent.answers.items():
-        if name not in _IN_COLUMNS and answer != offered.get(name):
+        if name not in IN_COLUMNS and answer != offered.get(name):
             said = form.in_words(name, answer)
             if form.is_private(name):
                 answers[name] = said.text
             else:
                 lines.append(f"{said.label}: {said.text}".replace("?:", "?"))
     narrative = "\n\n".join(filter(None, [sent.narrative, "\n".join(lines)]))
-    if report.questionnaire.startswith("who-"):
-        if narrative != report.narrative:
-            answers["Id10476"] = narrative
-        if sent.sex != report.sex:
-            answers["Id10019"] = _WHO_SEXES[sent.sex]
-    return replace(sent, questionnaire=report.questionnaire, answers=answers, narrative=narrative)
+    corrected = replace(
+        sent, questionnaire=report.questionnaire, answers=answers, narrative=narrative
+    )
+    if not report.questionnaire.startswith("who-"):
+        return corrected
+    born = exact_day(sent.answers.get("date_of_birth"))
+    return in_agreement(report, corrected, stated=form.facts(sent.answers).age, born=born)
 
 
 def _position(report: Report) -> tuple[float, float] | None:

@@ -16,6 +16,7 @@ from tests.va_field import answers
 from tests.va_field.answers import span
 from tests.va_field.tablet.requests import URL, item, send, tablet_of
 from va_field.erasure.actions import erase_death
+from va_field.intake.who_facts import derive
 from va_field.models import Attachment, Death, Interview, Report
 from va_field.models.interviews import Habit
 from va_field.reports.actions import submit_report
@@ -145,6 +146,35 @@ def test_a_who_report_keeps_its_answers_and_physicians_read_what_was_added(table
     assert "Id10147" in str(read.answers)
     assert "Aunt" not in str(read)
     assert [each.sha256 for each in read.attachments] == [photo["sha256"]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"age": span(45, "years")}, {"age_adult": "45", "ageInYears": None, "Id10021": None}),
+        ({"date_of_death": "2024-03-20"}, {"Id10021": "1970-01-10", "ageInDays": "19793"}),
+        ({"date_of_death": "2022-03-20"}, {"age_adult": "54", "Id10023_b": "2022-03-20"}),
+        ({"date_of_death": "2023"}, {"Id10024": "2023-01-01", "Id10023": None}),
+        ({"age": "dk", "age_estimate": "55-64"}, {"isAdult": "1", "ageInYears2": None}),
+        (
+            {"age_group": "child", "age": span(7, "months")},
+            {"age_child_months": "7", "isChild": "1", "isAdult": "0", "isAdult1": None},
+        ),
+        ({"age_group": "newborn", "age": span(3, "days")}, {"ageInDaysNeonate": "3"}),
+    ],
+)
+def test_whos_own_age_and_date_follow_a_correction(tablet, interviewer, changes, expected):
+    said = {"Id10020": "yes", "Id10021": "1970-01-10", "Id10022": "yes", "Id10023": "2024-03-14"}
+    said |= {"Id10023_a": "2024-03-14", "ageInDays": "19787", "ageInYears": "54"}
+    said |= {"ageInYears2": "54", "isAdult": "1", "isAdult1": "1"}
+    first = replace(make_submission(), questionnaire="who-2022", answers=said, age=derive(said).age)
+    submit_report(actor=interviewer, submission=first)
+    assert correct(tablet, changes=changes) == {}
+    report = Report.objects.get(version=2)
+    assert {name: report.answers.get(name) for name in expected} == expected
+    read = derive(report.answers)
+    assert (read.date_of_death, read.year) == (report.date_of_death, report.year)
+    assert report.age.within(read.age)
 
 
 def test_only_its_holder_fetches_a_returned_reports_files(tablet, interviewer, area):
