@@ -34,7 +34,7 @@ FIELDS = {
     "va_field.Attachment": Classes(
         account="file copy name sha256",
         working="id interview kind content_type size playback seconds convert_at attempts "
-        "unplayable_until sent_with removed_at",
+        "unplayable_until sent_with removed_by removed_at",
     ),
     "va_field.Connection": Classes(
         secret="sealed_credentials",
@@ -85,7 +85,7 @@ FIELDS = {
         identity=f"{_HOUSEHOLD} other_names",
         account="narrative answers alcohol education digest",
         statistic=f"{_COUNTED} smoking smokeless language",
-        staff="submitted_by author interviewed_on duration_seconds",
+        staff="submitted_by author interviewed_on began_at duration_seconds",
         working="id interview version is_current erased submission_id questionnaire received_at "
         "edition_guessed undecided based_on",
     ),
@@ -104,7 +104,7 @@ FIELDS = {
         working="id kind interviews area handed_over matched_at untraced",
     ),
     "va_field.Visit": Classes(
-        staff="interviewer visited_on",
+        staff="interviewer visited_on began_at",
         working="id submission_id interview outcome received_at undecided",
     ),
     "coding.Case": Classes(

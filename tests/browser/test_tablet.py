@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 from io import BytesIO
 
@@ -248,6 +249,7 @@ def test_the_interview_guides_and_locks_and_is_accessible(tablet):
     tablet.submit()
     tablet.has_unsent(0)
     assert (Visit.objects.get().outcome, Death.objects.get().name) == ("refused", "")
+    assert Visit.objects.get().began_at <= Visit.objects.get().received_at
 
     page.get_by_label("Language").select_option("fr")
     tablet.tap("Nouveau décès")
@@ -301,6 +303,9 @@ def test_a_correction_shows_its_files_offline_and_an_erased_death_leaves(tablet)
     erase_death(actor=None, death=erased.death)
     tablet.sync_unasked()
     tablet.sees("A family’s details have been erased")
+    notice = page.locator(".notice", has_text="have been erased")
+    expect(notice).to_contain_text(re.compile(r"60-69.* · Begun on"))
+    expect(notice).not_to_contain_text("Bela")
     expect(page.locator("#recording")).to_be_hidden()
     expect(page.locator("main li")).to_contain_text(["Synthetic Chen"])
     tablet.has_unsent(1)

@@ -11,7 +11,37 @@ class Migration(migrations.Migration):
             model_name="attachment",
             name="removed_at",
             field=models.DateTimeField(
-                blank=True, help_text="When a correction took it out of the report.", null=True
+                blank=True,
+                help_text="Since when the version that counts has left it out.",
+                null=True,
+            ),
+        ),
+        migrations.AddField(
+            model_name="attachment",
+            name="removed_by",
+            field=models.ManyToManyField(
+                blank=True,
+                help_text="Corrections that took it out.",
+                related_name="removed_files",
+                to="va_field.report",
+            ),
+        ),
+        migrations.AddField(
+            model_name="report",
+            name="began_at",
+            field=models.DateTimeField(
+                blank=True,
+                help_text="By the device's clock, unless that was seen to be wrong.",
+                null=True,
+            ),
+        ),
+        migrations.AddField(
+            model_name="visit",
+            name="began_at",
+            field=models.DateTimeField(
+                blank=True,
+                help_text="By the device's clock, unless that was seen to be wrong.",
+                null=True,
             ),
         ),
         migrations.AddField(

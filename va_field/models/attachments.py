@@ -48,8 +48,11 @@ class Attachment(models.Model):
     sent_with = models.ManyToManyField(
         Report, related_name="files", blank=True, help_text="If none is named, the first version."
     )
+    removed_by = models.ManyToManyField(
+        Report, related_name="removed_files", blank=True, help_text="Corrections that took it out."
+    )
     removed_at = models.DateTimeField(
-        null=True, blank=True, help_text="When a correction took it out of the report."
+        null=True, blank=True, help_text="Since when the version that counts has left it out."
     )
     # The rest is for recordings only.
     copy = models.FileField(max_length=200, blank=True, default="", db_default="")

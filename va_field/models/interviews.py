@@ -81,6 +81,9 @@ class Visit(models.Model):
     interviewer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     outcome = models.CharField(max_length=11, choices=Outcome)
     visited_on = models.DateField(null=True)
+    began_at = models.DateTimeField(
+        null=True, blank=True, help_text="By the device's clock, unless that was seen to be wrong."
+    )
     received_at = models.DateTimeField(null=True, blank=True)
     undecided = models.BooleanField(
         default=False, db_default=False, help_text="A refusal that waits for a supervisor."
@@ -150,6 +153,9 @@ class Report(Deceased):
     alcohol = models.CharField(max_length=7, choices=Habit, blank=True)
     education = models.CharField(max_length=30, blank=True)
     interviewed_on = models.DateField(null=True, blank=True)
+    began_at = models.DateTimeField(
+        null=True, blank=True, help_text="By the device's clock, unless that was seen to be wrong."
+    )
     duration_seconds = models.PositiveIntegerField(null=True, blank=True)
     submitted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     received_at = models.DateTimeField(auto_now_add=True)

@@ -1,14 +1,16 @@
 """What several interviewers brought back from one household, in the order in which it happened.
 
 An account is one interviewer's report with its corrections. Tablets sync days late, so order is
-taken from the days of the visits, and never from arrival.
+taken from the days and times of the visits, and never from arrival.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from enum import StrEnum
+from itertools import combinations
+from typing import Self
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -16,6 +18,31 @@ from django.utils import timezone
 from core.models import User
 from va_field.models import Interview, Report, Visit, is_counted
 from va_field.reports.scope import interviews_supervised_by
+
+# How far out a device's clock may be, and still be believed.
+CLOCK_ERROR = timedelta(minutes=5)
+_LAST = datetime.max.replace(tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class When:
+    """What a device said of a visit. Older apps and files give no time, and some no day."""
+
+    day: date | None
+    at: datetime | None
+
+    @classmethod
+    def of(cls, visit: Report | Visit) -> Self:
+        day = visit.interviewed_on if isinstance(visit, Report) else visit.visited_on
+        return cls(day, visit.began_at)
+
+    def precedes(self, other: "When") -> bool:
+        """Beyond doubt, though each of the two clocks may be out."""
+        if not (self.day and other.day):
+            return False
+        if self.day == other.day and self.at and other.at:
+            return other.at - self.at > 2 * CLOCK_ERROR
+        return self.day < other.day
 
 
 class Standing(StrEnum):
@@ -49,12 +76,20 @@ class Accounts:
 
     @property
     def in_order(self) -> list[Report | Refused]:
-        """A refusal that has no day, or shares one with an interview, follows it."""
+        """One that has no time follows the others of its day, and a refusal follows a report."""
+        return sorted(
+            [*self.reports, *self.refusals],
+            key=lambda each: _place(each if isinstance(each, Report) else each.visit),
+        )
 
-        def day(each: Report | Refused) -> date:
-            return day_of(each) if isinstance(each, Report) else each.visit.visited_on or date.max
-
-        return sorted([*self.reports, *self.refusals], key=day)
+    @property
+    def order_known(self) -> bool:
+        """One person's own visits arrive in the order in which they were made."""
+        visits = [each if isinstance(each, Report) else each.visit for each in self.in_order]
+        return all(
+            one.interviewer == other.interviewer or When.of(one).precedes(When.of(other))
+            for one, other in combinations(visits, 2)
+        )
 
     @property
     def undecided(self) -> bool:
@@ -70,6 +105,11 @@ def day_of(report: Report) -> date:
     return report.interviewed_on or timezone.localdate(report.received_at)
 
 
+def _place(visit: Report | Visit) -> tuple[date, datetime]:
+    day = day_of(visit) if isinstance(visit, Report) else visit.visited_on
+    return day or date.max, visit.began_at or _LAST
+
+
 def standing_of(refusal: Visit, versions: Sequence[Report]) -> Standing:
     if not versions:
         return Standing.UNREPORTED
@@ -82,9 +122,13 @@ def standing_of(refusal: Visit, versions: Sequence[Report]) -> Standing:
             return Standing.OWN
         if not (day and dated and day > max(dated)):
             return Standing.BEFORE
-    if day and dated and day < max(dated):
+    refused = When.of(refusal)
+    interviews = [When.of(each) for each in versions if each.interviewed_on]
+    if any(refused.precedes(each) for each in interviews):
         return Standing.BEFORE
-    if day and day > max(dated or map(day_of, versions)):
+    if all(
+        each.precedes(refused) for each in interviews or [When(max(map(day_of, versions)), None)]
+    ):
         return Standing.AFTER
     return Standing.UNCLEAR
 
@@ -111,10 +155,10 @@ def accounts_of(interview: Interview) -> Accounts:
     visits = interview.visits.filter(outcome=Visit.Outcome.REFUSED).select_related("interviewer")
     return Accounts(
         interview,
-        sorted(reports, key=lambda report: (day_of(report), report.version)),
+        sorted(reports, key=lambda report: (_place(report), report.version)),
         [
             Refused(visit, standing_of(visit, versions))
-            for visit in sorted(visits, key=lambda v: (v.visited_on or date.max, v.pk))
+            for visit in sorted(visits, key=lambda v: (_place(v), v.pk))
         ],
         len(versions),
     )

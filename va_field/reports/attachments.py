@@ -17,8 +17,9 @@ from core.errors import Refusal, quoted
 from core.models import User
 from core.web.downloads import media_response
 from va_field.models import Attachment, Death, Interview
-from va_field.reports.lineage import link_files
+from va_field.reports.lineage import latest_from, link_files
 from va_field.reports.recordings import convert_again, convert_first, convert_soon
+from va_field.reports.removed_files import settle_files
 
 MAX_BYTES = 50 * 1024 * 1024
 MAX_ATTACHMENTS = 30
@@ -76,19 +77,33 @@ def attach_file(
                 name=quoted(name),
             )
         kind = Attachment.Kind.AUDIO if found.startswith("audio/") else Attachment.Kind.PHOTO
-        about = {"name": name[:255], "kind": kind, "content_type": found, "size": copy.tell()}
+        about: dict[str, Any] = {
+            "name": name[:255],
+            "kind": kind,
+            "content_type": found,
+            "size": copy.tell(),
+        }
         with transaction.atomic():
             if _is_erased(interview):
                 return None
             attachment, _ = interview.attachments.get_or_create(sha256=sha256, defaults=about)
-            link_files(interview, actor, [sha256])
-            if attachment.removed_at and attachment.name != about["name"]:
+            if not attachment.removed_by.exists():
+                link_files(interview, actor, [sha256])
+            elif attachment.name != about["name"]:
                 # Chosen again under a new name, which a repeat of an old form would not do.
-                interview.attachments.filter(pk=attachment.pk).update(removed_at=None, **about)
-                audit(actor, "attachment.restored", attachment)
+                _put_back(actor, attachment, about["name"])
         copy.seek(0)
         store_bytes(actor=actor, attachment=attachment, stream=copy)
     return interview.attachments.filter(pk=attachment.pk).first()
+
+
+def _put_back(actor: User | None, attachment: Attachment, name: str) -> None:
+    interview = attachment.interview
+    report = latest_from(actor, interview) or interview.reports.get(is_current=True)
+    Attachment.objects.filter(pk=attachment.pk).update(name=name)
+    report.files.add(attachment)
+    if report.is_current:
+        settle_files(actor=actor, current=report)
 
 
 def _is_erased(interview: Interview) -> bool:

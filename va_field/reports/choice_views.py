@@ -15,7 +15,7 @@ from va_field.models import Interview, Report
 from va_field.reports import choices
 from va_field.reports.accounts import accounts_of, accounts_to_decide
 from va_field.reports.differences import side_by_side
-from va_field.reports.lineage import files_of
+from va_field.reports.lineage import files_kept_by
 from va_field.reports.scope import SUPERVISE, interviews_supervised_by
 
 DECIDED = {
@@ -59,7 +59,7 @@ def compare(request: SignedInRequest, uuid: UUID) -> HttpResponse:
         "interview": interview,
         "accounts": accounts,
         "sides": [
-            (each, files_of(each) if isinstance(each, Report) else None)
+            (each, files_kept_by(each) if isinstance(each, Report) else None)
             for each in accounts.in_order
         ],
         "differing": [(label, texts) for label, texts in rows if len(set(texts)) > 1],
@@ -75,7 +75,9 @@ def _decide(request: SignedInRequest, interview: Interview) -> HttpResponse:
         version, coding = choice.cleaned_data["version"], choices.coding_of(interview)
         waits = coding.begun and coding.version != version
         more = " A coordinator will decide whether it is coded afresh." if waits else ""
-        messages.success(request, f"Version {version} is the one that counts.{more}")
+        author = interview.reports.get(version=version).interviewer
+        chosen = f"{author}'s report, version {version}," if author else f"Version {version}"
+        messages.success(request, f"{chosen} is the one that counts.{more}")
     elif (refusal := RefusalForm(request.POST)).is_valid():
         choices.decide_refusal(actor=actor, interview=interview, **refusal.cleaned_data)
         decision = refusal.cleaned_data["decision"]

@@ -14,6 +14,7 @@ from core.models import User
 from va_field.models import Interview, InterviewState, Report, ReportEvent, Visit
 from va_field.reports.accounts import Refused, standing_of
 from va_field.reports.holders import hand_to
+from va_field.reports.removed_files import settle_files
 from va_field.reports.scope import SUPERVISE
 from va_field.reports.submissions import Particulars
 from va_field.reports.versions import settle_facts
@@ -89,6 +90,7 @@ def _make_current(actor: User, interview: Interview, report: Report) -> None:
     interview.save(update_fields=["state"])
     if not interview.is_reinterview:
         settle_facts(interview.death, _particulars_of(report).facts())
+    settle_files(actor=actor, current=report)
     report_stored.send(Report, actor=actor, reports=[report])
 
 

@@ -8,7 +8,7 @@ from va_field import questionnaire
 from va_field.models import Report
 from va_field.questionnaire.checks import ROUNDING, Check, failures
 from va_field.questionnaire.form import Answer, Contradiction
-from va_field.reports.answers import questionnaire_of
+from va_field.reports.answers import questionnaire_of, written_out
 from va_field.reports.transcripts import Transcript
 
 # The questions of the 2016 and 2022 instruments that give a length of time, or an age at an event,
@@ -38,7 +38,8 @@ def contradictions_in(report: Report, transcript: Transcript | None) -> list[Con
     """They quote private answers, so they are for those who may read the whole report."""
     today = report.received_at.date()
     if form := questionnaire_of(report):
-        return form.contradictions(report.answers, today=today)
+        found = form.contradictions(report.answers, today=today)
+        return [Contradiction(each.text, list(map(written_out, each.answers))) for each in found]
     if not transcript or not report.questionnaire.startswith("who-"):
         return []
     times = _who_times(report.answers)
@@ -51,7 +52,7 @@ def contradictions_in(report: Report, transcript: Transcript | None) -> list[Con
     return [
         Contradiction(
             questionnaire.load().wording_of(failure.check["name"]),
-            [words[name] for name in failure.questions if name in words],
+            [written_out(words[name]) for name in failure.questions if name in words],
         )
         for failure in failures(_who_checks(report, list(times)), answers, today)
     ]

@@ -3,26 +3,31 @@
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
+from django.db.models import Q
 from django.http import Http404
 from django.utils import timezone
 
 from core.audit import audit_each
-from core.models import User
-from va_field.models import Interview, Report, ReportEvent
+from core.models import AuditEvent, User
+from va_field.models import Interview, Report, ReportEvent, Visit
+from va_field.reports.choices import CLOSE, GO_ON, WITHDRAWAL
 from va_field.reports.differences import Changes, changes_between
 from va_field.reports.lineage import line_of
 from va_field.reports.scope import SUPERVISE
 
+_DECIDED = {CLOSE: "closed", GO_ON: "went_on", WITHDRAWAL: "withdrawn"}
+
 
 @dataclass(frozen=True)
 class Step:
-    """`kind` is version, a visit's outcome, or an event's kind. A physician is not named."""
+    """`kind` is version, a visit's outcome, or what someone did. A physician is not named."""
 
     kind: str
     at: datetime | None
     by: User | None
     version: int | None = None
     visited_on: date | None = None
+    began_at: datetime | None = None
     to: User | None = None
     comment: str = ""
     current: bool = False
@@ -69,14 +74,17 @@ def timeline_of(interview: Interview, versions: list[Report]) -> list[Step]:
             report.version,
             # A correction carries the day of the interview that it corrects.
             None if report.basis else report.interviewed_on,
+            None if report.basis else report.began_at,
             current=report.is_current,
         )
         for report in versions
     ]
+    visits = list(interview.visits.select_related("interviewer").order_by("pk"))
     steps += [
-        Step(visit.outcome, visit.received_at, visit.interviewer, visited_on=visit.visited_on)
-        for visit in interview.visits.select_related("interviewer").order_by("pk")
+        Step(v.outcome, v.received_at, v.interviewer, visited_on=v.visited_on, began_at=v.began_at)
+        for v in visits
     ]
+    steps += _after_refusals(interview, visits)
     numbers = {report.pk: report.version for report in versions}
     events = ReportEvent.objects.filter(report__in=numbers).select_related("by", "to")
     steps += [
@@ -85,7 +93,28 @@ def timeline_of(interview: Interview, versions: list[Report]) -> list[Step]:
     return sorted(steps, key=_happened)
 
 
+def _after_refusals(interview: Interview, visits: list[Visit]) -> list[Step]:
+    """What supervisors did about them, often before any report came. The audit trail has it."""
+    reopened = Q(
+        action="refusal.reopened",
+        target_type=Interview._meta.label_lower,
+        target_id=str(interview.pk),
+    )
+    decided = Q(
+        action="refusal.decided",
+        target_type=Visit._meta.label_lower,
+        target_id__in=[str(visit.pk) for visit in visits],
+    )
+    return [
+        Step(_DECIDED.get(event.details.get("decision"), "reopened"), event.at, event.actor)
+        for event in AuditEvent.objects.filter(reopened | decided).select_related("actor")
+    ]
+
+
 def _happened(step: Step) -> tuple[date, time]:
+    if step.began_at and step.at:
+        began = timezone.localtime(min(step.began_at, step.at))
+        return began.date(), began.time()
     # A visit that was stored without a time or a day goes first.
     sent = timezone.localtime(step.at) if step.at else datetime.min
     if step.visited_on and (not step.at or step.visited_on < sent.date()):

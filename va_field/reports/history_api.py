@@ -27,12 +27,14 @@ def _username(source: str) -> serializers.CharField:
 
 class ReportStepSerializer(serializers.Serializer[Any]):
     kind = serializers.CharField(
-        help_text="version, refused, nobody_home, returned, recalled, reassigned or chosen."
+        help_text="version, refused, nobody_home, returned, recalled, reassigned, chosen, closed, "
+        "reopened, went_on or withdrawn."
     )
     at = serializers.DateTimeField(allow_null=True, help_text="When the server learnt of it.")
     by = _username("by")
     version = serializers.IntegerField(allow_null=True)
     visited_on = serializers.DateField(allow_null=True)
+    began_at = serializers.DateTimeField(allow_null=True)
     to = _username("to")
     comment = serializers.CharField()
     current = serializers.BooleanField()
@@ -68,13 +70,15 @@ class AccountOfDeathSerializer(serializers.ModelSerializer[Report]):
 
     class Meta:
         model = Report
-        fields = ["version", "interviewer", "interviewed_on", "received_at", "current", "undecided"]
+        fields = ["version", "interviewer", "interviewed_on", "began_at", "received_at"]
+        fields += ["current", "undecided"]
 
 
 class RefusedVisitSerializer(serializers.Serializer[Any]):
     id = serializers.UUIDField(source="visit.submission_id")
     interviewer = _username("visit.interviewer")
     visited_on = serializers.DateField(source="visit.visited_on", allow_null=True)
+    began_at = serializers.DateTimeField(source="visit.began_at", allow_null=True)
     standing = serializers.CharField(help_text=f"One of: {', '.join(Standing)}.")
     undecided = serializers.BooleanField(source="visit.undecided")
 
@@ -88,6 +92,7 @@ class CodingSoFarSerializer(serializers.Serializer[Any]):
 class AccountsOfDeathSerializer(serializers.Serializer[Any]):
     reports = AccountOfDeathSerializer(many=True)
     refusals = RefusedVisitSerializer(many=True)
+    order_known = serializers.BooleanField()
     latest_version = serializers.IntegerField()
     coding = CodingSoFarSerializer()
 
@@ -152,7 +157,11 @@ class Choice(APIView):
     def get(self, request: Request, uuid: UUID) -> Response:
         """Each interviewer's account and each refusal, earliest first."""
         interview = get_object_or_404(interviews_supervised_by(actor_of(request)), uuid=uuid)
-        found = vars(accounts_of(interview)) | {"coding": coding_of(interview)}
+        accounts = accounts_of(interview)
+        found = vars(accounts) | {
+            "order_known": accounts.order_known,
+            "coding": coding_of(interview),
+        }
         return Response(AccountsOfDeathSerializer(found).data)
 
     @extend_schema(request=VersionChoiceSerializer, responses={204: None})

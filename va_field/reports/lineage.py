@@ -11,6 +11,7 @@ from va_field.reports.readable_fields import RECORDING, leaf
 from va_field.reports.transcripts import is_transcribed
 
 SentWith = Attachment.sent_with.through
+RemovedBy = Attachment.removed_by.through
 
 
 def line_of(report: Report, versions: Iterable[Report]) -> list[int]:
@@ -23,14 +24,35 @@ def line_of(report: Report, versions: Iterable[Report]) -> list[int]:
 
 
 def files_of(report: Report) -> AttachmentQuerySet:
-    """Those that go with this version, less any that a correction has removed."""
-    return every_file_of(report).in_use()
+    """Those that it keeps, less any that the version that counts has since found to be wrong."""
+    return files_kept_by(report).in_use()
+
+
+def files_kept_by(report: Report) -> AttachmentQuerySet:
+    """Those that go with this version if it counts. The last word on each file holds."""
+    line = _line(report)
+    sent_again = SentWith.objects.filter(
+        attachment=OuterRef("attachment"),
+        report__version__in=line,
+        report__version__gte=OuterRef("report__version"),
+    )
+    removals = RemovedBy.objects.filter(
+        ~Exists(sent_again), attachment=OuterRef("pk"), report__version__in=line
+    )
+    return _sent_in(line, report).filter(~Exists(removals))
 
 
 def every_file_of(report: Report) -> AttachmentQuerySet:
     """Those sent with this version or with one that it corrects, and no other account's."""
+    return _sent_in(_line(report), report)
+
+
+def _line(report: Report) -> list[int]:
     versions = Report.objects.filter(interview=report.interview_id).only("version", "based_on")
-    line = line_of(report, versions) if report.basis else [report.version]
+    return line_of(report, versions) if report.basis else [report.version]
+
+
+def _sent_in(line: list[int], report: Report) -> AttachmentQuerySet:
     links = SentWith.objects.filter(attachment=OuterRef("pk"))
     own = Q(Exists(links.filter(report__version__in=line)))
     if 1 in line:
@@ -49,10 +71,14 @@ def lacks_its_recording(report: Report) -> bool:
     return named and not every_file_of(report).filter(kind=Attachment.Kind.AUDIO).exists()
 
 
+def latest_from(sender: User | None, interview: Interview) -> Report | None:
+    own = interview.reports.filter(author=sender).order_by("version").defer("narrative")
+    return own.last() if sender else None
+
+
 def link_files(interview: Interview, sender: User | None, hashes: Collection[str]) -> None:
     """These files came with the sender's latest version, if the sender has one."""
-    own = interview.reports.filter(author=sender).order_by("version").only("pk")
-    if sender and hashes and (report := own.last()):
+    if hashes and (report := latest_from(sender, interview)):
         report.files.add(*interview.attachments.filter(sha256__in=hashes))
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 from uuid import UUID
 
@@ -92,6 +92,7 @@ class Submission(Particulars):
     alcohol: str = ""
     education: str = ""
     interviewed_on: date | None = None
+    began_at: datetime | None = None
     duration_seconds: int | None = None
     # A sender that names each version spares the server from telling edits by their content.
     submission_id: UUID | None = None
@@ -102,7 +103,7 @@ class Submission(Particulars):
         """The columns that a report has beside those of `Deceased`."""
         names = ["narrative", "language", "questionnaire", "answers", "other_names", "smoking"]
         names += ["smokeless", "alcohol", "education", "interviewed_on", "duration_seconds"]
-        return {name: getattr(self, name) for name in [*names, "submission_id"]}
+        return {name: getattr(self, name) for name in [*names, "began_at", "submission_id"]}
 
     def digest(self) -> str:
         # Line ends change whenever a file is saved again, which is no edit.

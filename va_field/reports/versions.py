@@ -11,7 +11,7 @@ from core.models import User
 from core.storage.bulk import build, insert
 from va_field.models import Death, Deceased, Interview, InterviewState, Report, ReportEvent
 from va_field.models.deaths import is_no_lead
-from va_field.reports.accounts import weigh_refusals
+from va_field.reports.accounts import When, weigh_refusals
 from va_field.reports.holders import name_authors
 from va_field.reports.lineage import link_loose_files
 from va_field.reports.submissions import Submission
@@ -129,7 +129,8 @@ def _place(report: Report, earlier: list[Report], current: Report) -> None:
             interview.former_interviewers.add(report.author_id)
     if own:
         # A correction is no new interview.
-        report.interviewed_on = report.interviewed_on or own[-1].interviewed_on
+        if not report.interviewed_on:
+            report.interviewed_on, report.began_at = own[-1].interviewed_on, own[-1].began_at
         report.duration_seconds = report.duration_seconds or own[-1].duration_seconds
         # It stands in for their earlier version, if that was waiting.
         if waiting := [each.pk for each in own if each.undecided]:
@@ -144,8 +145,8 @@ def _reassignment(interview: Interview, person: int | None) -> ReportEvent | Non
 
 def _made_before(report: Report, given: ReportEvent) -> bool:
     """One who held the interview earlier may have done it then, and be sending it only now."""
-    day, former = report.interviewed_on, report.interview.former_interviewers
-    return bool(day and day < timezone.localdate(given.at)) and given.to in former.all()
+    earlier = When.of(report).precedes(When(timezone.localdate(given.at), given.at))
+    return earlier and given.to in report.interview.former_interviewers.all()
 
 
 def settle_facts(death: Death, reported: dict[str, Any]) -> None:

@@ -19,7 +19,7 @@ from core.web.pagination import page_of
 from va_field.models import InterviewState, Report
 from va_field.reports.accounts import accounts_of, accounts_to_decide
 from va_field.reports.actions import submit_report
-from va_field.reports.answers import questionnaire_of
+from va_field.reports.answers import questionnaire_of, sections_of
 from va_field.reports.attachments import serve_attachment
 from va_field.reports.contradictions import contradictions_in
 from va_field.reports.history import find_version, read_version, timeline_of, versions_for
@@ -102,8 +102,7 @@ def report_detail(request: SignedInRequest, uuid: UUID, version: int | None = No
     number = current.version if version is None else version
     reading = read_version(actor=request.user, versions=versions, number=number)
     report = reading.report
-    form, transcript = questionnaire_of(report), transcript_of(report)
-    transcribed = transcript.sections() if transcript else []
+    form, transcript, files = questionnaire_of(report), transcript_of(report), files_of(report)
     supervises = request.user.can_in(Permission.SUPERVISE_FIELDWORK, interview.death.area)
     context = {
         "report": report,
@@ -111,12 +110,12 @@ def report_detail(request: SignedInRequest, uuid: UUID, version: int | None = No
         "current": current,
         "changes": reading.changes,
         "history": timeline_of(interview, versions),
-        "attachments": files_of(report),
+        "attachments": files,
         "supervises": supervises,
         "accounts": accounts_of(interview) if supervises and not report.erased else None,
-        "removed_files": every_file_of(report).removed() if supervises else [],
+        "removed_files": every_file_of(report).exclude(pk__in=files) if supervises else [],
         "contradictions": contradictions_in(report, transcript),
-        "sections": form.describe(report.answers, private=True) if form else transcribed,
+        "sections": sections_of(report, transcript),
         "timeline": form.timeline(report.answers) if form else [],
         "can_edit": _editable_by(request.user).filter(pk=report.pk).exists(),
         "can_return": supervises
@@ -136,9 +135,10 @@ def report_media(
     current = get_object_or_404(reports_visible_to(request.user), interview__uuid=uuid)
     versions = versions_for(request.user, current)
     readable = versions if version is None else [find_version(versions, version)]
-    if not any(every_file_of(report).filter(sha256=sha256).exists() for report in readable):
-        raise Http404
     supervises = request.user.can_in(Permission.SUPERVISE_FIELDWORK, current.interview.death.area)
+    files = every_file_of if supervises else files_of
+    if not any(files(report).filter(sha256=sha256).exists() for report in readable):
+        raise Http404
     return serve_attachment(
         request, actor=request.user, interview=current.interview, sha256=sha256, removed=supervises
     )

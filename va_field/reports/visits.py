@@ -1,6 +1,7 @@
 """What comes back from a household: a report, a refusal, or nobody home."""
 
 from dataclasses import replace
+from datetime import datetime
 from uuid import UUID
 
 from django.db import transaction
@@ -13,10 +14,10 @@ from core.models import DEFAULT_SOURCE, Area, User
 from core.roles import Permission
 from core.sources import find_source
 from va_field.models import Death, Interview, InterviewState, Visit
-from va_field.reports.accounts import Refused, Standing, standing_of
+from va_field.reports.accounts import CLOCK_ERROR, Refused, Standing, standing_of
 from va_field.reports.actions import working_area
 from va_field.reports.holders import hand_to, has_held, name_authors
-from va_field.reports.submissions import Particulars, Submission
+from va_field.reports.submissions import EARLIEST_DEATH, Particulars, Submission
 from va_field.reports.versions import add_versions, columns, settle_facts
 from va_field.reports.withdrawals import note_withdrawal
 
@@ -30,6 +31,7 @@ def record_visit(
 ) -> Interview:
     """Store it against the actor's interview; an id that is new here is a new death."""
     require(actor, Permission.SUBMIT_REPORTS)
+    submission = replace(submission, began_at=_credible_start(submission))
     known = Interview.objects.filter(uuid=interview_id).select_related("death")
     if interview := known.select_for_update().first():
         _check_sender(actor, interview, outcome, submission.area)
@@ -52,12 +54,21 @@ def record_visit(
         interviewer=actor,
         outcome=outcome,
         visited_on=submission.interviewed_on,
+        began_at=submission.began_at,
         received_at=timezone.now(),
     )
     audit(actor, f"visit.{outcome}", visit)
     if outcome == Visit.Outcome.REFUSED and not interview.death.erased:
         _follow_refusal(actor, interview, visit)
     return interview
+
+
+def _credible_start(submission: Submission) -> datetime | None:
+    """A time that is still to come, or is not on the visit's day in any time zone, says nothing."""
+    began, day = submission.began_at, submission.interviewed_on
+    if not (began and day and day > EARLIEST_DEATH) or abs((began.date() - day).days) > 1:
+        return None
+    return began if began <= timezone.now() + CLOCK_ERROR else None
 
 
 def _follow_refusal(actor: User, interview: Interview, visit: Visit) -> None:

@@ -7,15 +7,17 @@ from uuid import UUID
 
 from django.db import IntegrityError, transaction
 from django.db.models import Q
+from django.utils import timezone
 
 from core.errors import Refusal
 from core.models import User
 from core.storage.outages import outage_behind
 from va_field import questionnaire
 from va_field.models import Attachment, InterviewState, Report, Visit
+from va_field.reports.accounts import CLOCK_ERROR
 from va_field.reports.answers import InvalidAnswers, submission_from
 from va_field.reports.attachments import announce
-from va_field.reports.lineage import files_of, link_files
+from va_field.reports.lineage import files_kept_by, link_files
 from va_field.reports.removed_files import revise_files
 from va_field.reports.visits import CONSENTED, record_visit
 from va_field.tablet.corrections import as_correction_of
@@ -87,6 +89,7 @@ def _store(actor: User, sent: dict[str, Any]) -> None:
         id=str(sent["interview"]),
         submission_id=sent["submission"],
         interviewed_on=sent["interviewed_on"],
+        began_at=sent["began_at"] if _clock_is_right(sent) else None,
         duration_seconds=sent["duration_seconds"],
     )
     if corrected and outcome == CONSENTED:
@@ -97,17 +100,19 @@ def _store(actor: User, sent: dict[str, Any]) -> None:
     interview = record_visit(
         actor=actor, interview_id=sent["interview"], outcome=outcome, submission=submission
     )
-    if outcome == CONSENTED:
-        announce(interview, sent["attachments"])
-        link_files(interview, actor, [entry["sha256"] for entry in sent["attachments"]])
-    # Only the report that now stands has a say in which files go with it.
-    if interview.reports.filter(submission_id=sent["submission"], is_current=True).exists():
-        revise_files(
-            actor=actor,
-            interview=interview,
-            removed=Q(sha256__in=sent["removed"]),
-            sent=Q(sha256__in=[entry["sha256"] for entry in sent["attachments"]]),
-        )
+    if outcome != CONSENTED:
+        return
+    hashes = [entry["sha256"] for entry in sent["attachments"]]
+    announce(interview, sent["attachments"])
+    link_files(interview, actor, hashes)
+    if report := interview.reports.filter(submission_id=sent["submission"]).first():
+        removed = Q(sha256__in=sent["removed"])
+        revise_files(actor=actor, report=report, removed=removed, sent=Q(sha256__in=hashes))
+
+
+def _clock_is_right(sent: dict[str, Any]) -> bool:
+    """As far as can be told. A wrong one is not corrected: it may have been set meanwhile."""
+    return not sent["sent_at"] or abs(sent["sent_at"] - timezone.now()) <= CLOCK_ERROR
 
 
 def _report_corrected(actor: User, sent: dict[str, Any]) -> Report | None:
@@ -125,7 +130,7 @@ def _report_corrected(actor: User, sent: dict[str, Any]) -> Report | None:
 def _may_lack_narrative(sent: dict[str, Any], corrected: Report | None) -> bool:
     """A recording stands in for it, and a report that came with neither is not asked for one."""
     stored = Attachment.objects.in_use().filter(interview__uuid=sent["interview"])
-    stored = (files_of(corrected) if corrected else stored).filter(kind="audio")
+    stored = (files_kept_by(corrected) if corrected else stored).filter(kind="audio")
     recordings = set(stored.values_list("sha256", flat=True))
     return bool(
         any(entry["kind"] == "audio" for entry in sent["attachments"])

@@ -46,12 +46,26 @@ class AnnouncedSerializer(serializers.Serializer[None]):
         return attrs
 
 
+class ClockField(serializers.DateTimeField):
+    """A tablet's wrong clock is no reason to refuse an interview."""
+
+    def to_internal_value(self, value: Any) -> Any:
+        try:
+            return super().to_internal_value(value)
+        except serializers.ValidationError:
+            return None
+
+
 class SentReportSerializer(serializers.Serializer[None]):
     submission = serializers.UUIDField(help_text="New for each version. It makes retries safe.")
     interview = serializers.UUIDField(help_text="The task's, or a new one for a new death.")
     questionnaire = serializers.IntegerField(help_text="The version on which it was made.")
     answers = serializers.DictField()
     interviewed_on = serializers.DateField(allow_null=True, default=None)
+    began_at = ClockField(allow_null=True, default=None, help_text="Orders one day's visits.")
+    sent_at = ClockField(
+        allow_null=True, default=None, help_text="The time now, by the clock that gave `began_at`."
+    )
     duration_seconds = serializers.FloatField(allow_null=True, default=None)
     attachments = serializers.ListField(
         child=AnnouncedSerializer(), max_length=MAX_ATTACHMENTS, default=list

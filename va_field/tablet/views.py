@@ -56,9 +56,10 @@ def tablets(request: SignedInRequest) -> HttpResponse:
 @require_POST
 def revoke(request: SignedInRequest, pk: int) -> HttpResponse:
     tablet = get_object_or_404(tablets_supervised_by(request.user), pk=pk)
+    device = f"{tablet.token.user}'s device “{tablet}”"
     if asking := confirmation(
         request,
-        question=f"Revoke “{tablet}”, of {tablet.token.user}?",
+        question=f"Revoke {device}?",
         consequences=[
             "It can then neither fetch nor send, for any area. Their other devices go on working.",
             UNSENT_IN_APP if tablet.token.scope == SCOPE else UNSENT_IN_COLLECT,
@@ -68,5 +69,5 @@ def revoke(request: SignedInRequest, pk: int) -> HttpResponse:
     ):
         return asking
     revoke_tablet(actor=request.user, tablet_id=pk)
-    messages.success(request, f"Revoked “{tablet}”, of {tablet.token.user}.")
+    messages.success(request, f"Revoked {device}.")
     return redirect("va_field:tablets")

@@ -144,6 +144,7 @@ def test_an_impossible_answer_does_not_lose_the_interview(collect):
     report = Report.objects.get()
     assert (report.year, report.sex, report.area.code) == (None, "unknown", "N")
     assert (report.interviewed_on, report.duration_seconds) == (date(2024, 12, 31), 40 * 60)
+    assert abs(report.began_at.date() - report.interviewed_on).days <= 1
     assert "date_of_death: This date is in the future" in Instance.objects.get().problem
 
 

@@ -33,7 +33,7 @@ class Team:
         return interview
 
 
-def send(person, interview, day=None, *, photo=None, status="stored", **given):
+def send(person, interview, day=None, *, photo=None, status="stored", item=None, **given):
     """One item of a tablet's outbox, on a day of April 2024. A correction has no day."""
     item = {
         "submission": str(uuid4()),
@@ -41,7 +41,7 @@ def send(person, interview, day=None, *, photo=None, status="stored", **given):
         "questionnaire": 1,
         "interviewed_on": day and f"2024-04-{day:02}",
         "answers": answers.adult(**{"narrative": f"As told to {person.username}."} | given),
-    }
+    } | (item or {})
     if photo:
         about = {"kind": "photo", "content_type": "image/png", "size": len(photo)}
         item["attachments"], status = [{"sha256": sha(photo), **about}], "media_missing"

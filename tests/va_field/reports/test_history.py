@@ -9,12 +9,14 @@ from core.errors import Refusal
 from core.models import AuditEvent
 from tests.coding.work import edit
 from tests.factories import make_report, make_user
-from tests.va_field.reports.team import fresh, send
+from tests.va_field.reports.team import fresh, send, sha
 from va_field.erasure.actions import erase_death
 from va_field.models import Interview, ReportEvent
 from va_field.reports.accounts import accounts_to_decide
+from va_field.reports.choices import choose_version, decide_refusal
 from va_field.reports.differences import compare_words
 from va_field.supervision.corrections import reassign_report, recall_report, return_report
+from va_field.supervision.edits import reopen_refusal
 from va_field.tablet.worklist import worklist_of
 
 
@@ -140,3 +142,68 @@ def test_a_report_is_not_given_to_its_reinterviewer(team, returned):
     )
     with pytest.raises(Refusal, match="blind"):
         reassign_report(actor=team.boss, interview=returned, interviewer=team.jon)
+
+
+def test_a_removal_follows_the_version_that_made_it(team, returned, client_of):
+    reassign_report(actor=team.boss, interview=returned, interviewer=team.jon)
+    send(team.jon, returned, photo=b"jon's")
+    send(team.ida, returned, item={"corrects": 1, "removed": [sha(b"card"), sha(b"jon's")]})
+
+    def read_by_physicians(version):
+        choose_version(actor=team.boss, interview=returned, version=version, latest_version=3)
+        return {each.sha256 for each in attachments_of(fresh(returned).current_report)}
+
+    both = {sha(b"card"), sha(b"jon's")}
+    assert [read_by_physicians(version) for version in (2, 3, 2, 3)] == [both, set(), both, set()]
+    assert returned.attachments.removed().get().sha256 == sha(b"card")
+    page = client_of(team.boss).get(f"/reports/{returned.uuid}/accounts/").text
+    assert "Use <bdi>jon</bdi>'s report" in page
+
+
+def test_a_second_interviewer_cannot_remove_the_firsts_files(team):
+    interview = team.given_to(team.ida, team.jon)
+    send(team.jon, interview, 2, photo=b"card")
+    send(team.ida, interview, 3, item={"removed": [sha(b"card")]})
+    choose_version(actor=team.boss, interview=interview, version=2, latest_version=2)
+    assert interview.attachments.in_use().count() == 1
+
+
+@pytest.mark.parametrize(
+    ("photo", "after"), [(None, "0 (1 removed)"), (b"other", "1 (1 removed, 1 added)")]
+)
+def test_a_changed_photo_is_a_change(team, returned, api_of, photo, after):
+    removal = {"corrects": 1, "removed": [sha(b"card")]}
+    send(team.ida, returned, narrative="He had no fever.", photo=photo, item=removal)
+    changes = api_of(team.boss).get(f"/api/v1/reports/{returned.uuid}/versions/2/").json()
+    assert changes["changes"]["answers"] == [{"question": "Photos", "before": "1", "after": after}]
+
+
+def test_a_typed_report_corrected_on_the_tablet_shows_only_what_changed(team, api_of, client_of):
+    interview = make_report(team.ida, area=team.area, smoking="never").interview
+    return_report(actor=team.boss, interview=interview, comment="More, please.")
+    [task] = worklist_of(team.ida).tasks
+    given = task.answers | {"narrative": "More.", "smoking": "former", "cough": "no"}
+    send(team.ida, interview, item={"corrects": 1, "answers": given})
+    changes = api_of(team.boss).get(f"/api/v1/reports/{interview.uuid}/versions/2/").json()
+    changed = [(each["before"], each["after"]) for each in changes["changes"]["answers"]]
+    assert changed == [("Never", "Former"), ("", "No")]
+
+    page = client_of(team.boss).get(f"/reports/{interview.uuid}/").text
+    assert f"<bdi>{team.area.name}</bdi>" in page
+    assert "<bdi>14 Mar 2024</bdi>" in page
+    tabs = 'aria-label="Field work"'
+    assert tabs in page
+    assert tabs in client_of(team.boss).get(f"/reports/{interview.uuid}/returned/").text
+    assert tabs not in client_of(team.ida).get(f"/reports/{interview.uuid}/").text
+
+
+def test_the_history_says_who_closed_a_refusal_and_who_reopened_it(team, client_of):
+    interview = team.given_to(team.ida, team.jon)
+    refusal = send(team.ida, interview, 2, outcome="refused")["submission"]
+    decide_refusal(actor=team.boss, interview=interview, refusal=refusal, decision="close")
+    changes = {"name": "Listed Name", "address": "By the well", "interviewer": team.kim}
+    reopen_refusal(actor=team.boss, interview=interview, changes=changes)
+    send(team.kim, interview)
+    page = client_of(team.boss).get(f"/reports/{interview.uuid}/").text
+    steps = ["The family refused", "closed the interview as refused", "reopened the", "Version 1"]
+    assert sorted(steps, key=page.index) == steps

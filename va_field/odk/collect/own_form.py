@@ -35,6 +35,7 @@ def store(instance: Instance, filled: Filled) -> None:
         id=str(interview_id),
         submission_id=uuid5(NAMESPACE_URL, instance.instance_id),
         interviewed_on=_day(filled),
+        began_at=_start(filled),
         # An edit's end is when it was edited.
         duration_seconds=None if filled.deprecated_id else _seconds(filled),
     )
@@ -43,13 +44,13 @@ def store(instance: Instance, filled: Filled) -> None:
     )
     instance.media = [*media["audio"], *media["photo"]] if outcome == CONSENTED else []
     instance.problem = InvalidAnswers(problems).message
-    stands = Q(submission_id=submission.submission_id, is_current=True)
-    if filled.deprecated_id and instance.interview.reports.filter(stands).exists():
+    stored = instance.interview.reports.filter(submission_id=submission.submission_id)
+    if filled.deprecated_id and (report := stored.first()):
         # An edit names every file that the form still has.
         earlier = instance.interview.instances.values_list("media", flat=True)
         revise_files(
             actor=instance.sent_by,
-            interview=instance.interview,
+            report=report,
             removed=Q(name__in=[name for names in earlier for name in names]),
             sent=Q(name__in=instance.media),
         )
@@ -88,6 +89,14 @@ def _mend(answers: dict[str, Any], version: int, *, has_audio: bool) -> dict[str
 def _day(filled: Filled) -> date | None:
     """As the device wrote it, whatever its time zone."""
     return exact_day((filled.answers.get("start") or filled.answers.get("today", ""))[:10])
+
+
+def _start(filled: Filled) -> datetime | None:
+    try:
+        start = datetime.fromisoformat(filled.answers["start"])
+    except (KeyError, ValueError):
+        return None
+    return start if start.tzinfo else None
 
 
 def _seconds(filled: Filled) -> int | None:

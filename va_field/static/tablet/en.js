@@ -68,6 +68,7 @@ export default {
     "A family’s details have been erased from Causeway. Their visit, with any draft, recording and photo, has been removed from this tablet. Do not go on with that interview.",
   erasedSeveral:
     "The details of {} families have been erased from Causeway. Their visits, with any drafts, recordings and photos, have been removed from this tablet. Do not go on with those interviews.",
+  begunOn: "Begun on {}",
   understood: "I understand",
   newDeath: "New death",
   onTablet: "Not yet sent",

@@ -75,6 +75,7 @@ export default {
     "Les données d’une famille ont été effacées de Causeway. Sa visite, avec tout brouillon, enregistrement ou photo, a été retirée de cette tablette. Ne poursuivez pas cet entretien.",
   erasedSeveral:
     "Les données de {} familles ont été effacées de Causeway. Leurs visites, avec les brouillons, enregistrements et photos, ont été retirées de cette tablette. Ne poursuivez pas ces entretiens.",
+  begunOn: "Commencé le {}",
   understood: "J’ai compris",
   newDeath: "Nouveau décès",
   onTablet: "Pas encore envoyé",

@@ -87,11 +87,20 @@ function connection() {
 
 function erasedNotice() {
   const dismiss = () => {
-    keep("erased", 0);
+    keep("erased", []);
     emit("change");
   };
-  const message = t(work.erased > 1 ? "erasedSeveral" : "erasedOne", work.erased);
-  return notice("warning", h("p", { role: "alert" }, message), button(t("understood"), dismiss));
+  const count = work.erased.length;
+  const message = h("p", { role: "alert" }, t(count > 1 ? "erasedSeveral" : "erasedOne", count));
+  const visits = work.erased.map(({ area, sex, age, begun }) =>
+    line(
+      area,
+      ["male", "female"].includes(sex) && t(sex),
+      /\d/.test(age) && t("aged", age),
+      begun && t("begunOn", dateText(begun)),
+    ),
+  );
+  return notice("warning", message, ...visits, button(t("understood"), dismiss));
 }
 
 export function home() {
@@ -113,7 +122,7 @@ export function home() {
         ),
       ),
       connection(),
-      work.erased > 0 && erasedNotice(),
+      work.erased.length > 0 && erasedNotice(),
       installation.waiting &&
         notice("", h("p", {}, t("updateReady")), button(t("update"), install)),
       !(installation.offline && latestForm()) && notice("warning", t("notReady")),

@@ -71,12 +71,27 @@ async function forget(interviews) {
   if (recording && isErased(recording.report)) await stopRecording();
   const reports = heldReports().filter(isErased);
   const tasks = work.worklist.tasks.filter((task) => !isErased(task));
+  const traces = interviews.map(traceOf);
   keep("worklist", { ...work.worklist, tasks });
-  keep("erased", work.erased + interviews.length);
+  keep("erased", [...work.erased, ...traces]);
   for (const report of reports) removeReport(report);
   emit("erased", reports);
   emit("change");
   await dropUnwantedFiles();
+}
+
+/** Enough for the interviewer to tell which visit it was, and nothing that erasure removes. */
+function traceOf(interview) {
+  const isIt = (each) => each.interview === interview;
+  const report = heldReports().find(isIt);
+  const task = work.worklist.tasks.find(isIt) ?? report?.task;
+  const area = work.worklist.areas.find(({ code }) => code === report?.answers.area);
+  return {
+    area: task?.area_name || area?.name,
+    sex: task?.sex ?? report?.answers.sex,
+    age: task?.age,
+    begun: report?.begun,
+  };
 }
 
 function note(error) {
@@ -114,7 +129,9 @@ async function sendOutbox() {
 
 /** Send a report's answers, act on the receipt, and return the hashes of the files still wanted. */
 async function offer(report) {
-  const { results } = await ask("POST", "reports/", { json: { reports: [report.sent] } });
+  // The time now lets the server tell whether this tablet's clock is to be believed.
+  const item = { ...report.sent, sent_at: new Date().toISOString() };
+  const { results } = await ask("POST", "reports/", { json: { reports: [item] } });
   const receipt = results?.find((each) => each.submission === report.sent.submission);
   if (receipt?.status === "media_missing") return receipt.missing;
   if (receipt?.status === "rejected") await reject(report, receipt.errors);

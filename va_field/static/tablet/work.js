@@ -4,15 +4,15 @@ import { emit } from "./dom.js";
 import { relevant, today } from "./rules.js";
 import * as vault from "./vault.js";
 
-// `opened` is the draft last on screen, which may not be saved yet. `erased` counts the erased
-// deaths that have left the tablet since the interviewer was last told.
+// `opened` is the draft last on screen, which may not be saved yet. `erased` tells, without
+// names, which erased deaths have left the tablet since the interviewer was last told.
 const nothing = () => ({
   account: null,
   worklist: null,
   forms: {},
   reports: [],
   opened: null,
-  erased: 0,
+  erased: [],
 });
 export const work = nothing();
 // A photo or a position may come after its report has left, and must not bring it back.
@@ -22,7 +22,7 @@ export const isGone = (report) => gone.has(report);
 export async function openWork(key) {
   if (work.account) return;
   vault.useKey(key);
-  const [[account], [worklist], [erased = 0], forms, reports] = await Promise.all(
+  const [[account], [worklist], [erased = []], forms, reports] = await Promise.all(
     ["account", "worklist", "erased", "form/", "report/"].map(vault.load),
   );
   const byVersion = Object.fromEntries(forms.map((form) => [form.version, form]));
@@ -89,6 +89,7 @@ export function newDraft(task = null) {
     errors: {},
     seconds: 0,
     begun: today(),
+    beganAt: new Date().toISOString(),
     step: null,
   };
 }
@@ -139,6 +140,7 @@ export async function queue(report) {
     questionnaire: report.version,
     answers,
     interviewed_on: corrected ? null : report.begun,
+    began_at: corrected ? null : (report.beganAt ?? null),
     duration_seconds: corrected ? null : report.seconds,
     attachments,
     corrects: report.task?.version ?? null,
