@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import time
@@ -35,6 +36,13 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--storage-only"):
         config.hook.pytest_deselected(items=[item for item in items if not uses_storage(item)])
         items[:] = filter(uses_storage, items)
+
+
+def pytest_collection_finish():
+    """As the server does: spare the garbage collector its walks over all the loaded code."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def uses_storage(item):

@@ -11,7 +11,7 @@ from core.access import require_in
 from core.audit import audit
 from core.errors import Conflict, Refusal
 from core.models import User
-from va_field.models import Interview, InterviewState, Report, ReportEvent, Visit
+from va_field.models import Interview, InterviewState, Placement, Report, ReportEvent, Visit
 from va_field.reports.accounts import Refused, standing_of
 from va_field.reports.holders import hand_to
 from va_field.reports.removed_files import settle_files
@@ -82,7 +82,10 @@ def choose_version(*, actor: User, interview: Interview, version: int, latest_ve
 def _make_current(actor: User, interview: Interview, report: Report) -> None:
     interview.reports.update(is_current=False)
     report.is_current = True
-    report.save(update_fields=["is_current"])
+    if not interview.is_reinterview and Placement.objects.filter(death=interview.death).exists():
+        # A match or a placing moves only the version that is current at the time.
+        report.area = interview.death.area
+    report.save(update_fields=["is_current", "area"])
     if report.author:
         hand_to(interview, report.author)
     # A return asked for the correction of a version that no longer counts.

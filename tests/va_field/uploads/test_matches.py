@@ -25,6 +25,7 @@ from va_field.intake.placements import place, unplace
 from va_field.models import Death, Interview, Placement, RefusedInterview, Report, Unmatched
 from va_field.odk.pulls.connections import add_connection
 from va_field.reinterviews.allocation import add_directions
+from va_field.reports.choices import choose_version
 from va_field.reports.versions import settle_facts
 from va_field.supervision.edits import edit_death
 
@@ -155,6 +156,15 @@ def test_a_match_is_changed_only_by_someone_who_covers_all_that_it_moves(load, b
     with pytest.raises(PermissionDenied):
         change_match(actor=local, match_id=named("Bo"), area=south)
     assert areas() == {"a": "N", "b": "S"}
+
+
+def test_choosing_an_earlier_version_keeps_a_changed_match(load, boss, north, south):
+    load("a")
+    match(actor=boss, unmatched_id=named("Bo"), area=north)
+    load(("a", {"story": "Ill for long"}))
+    change_match(actor=boss, match_id=named("Bo"), area=south)
+    choose_version(actor=boss, interview=Interview.objects.get(), version=1, latest_version=2)
+    assert areas() == {"a": "S"}
 
 
 def test_a_new_account_or_area_is_only_suggested(load, boss, client_of, api_of):
