@@ -2,17 +2,20 @@
 
 import json
 import os
+import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
 import dj_database_url
 import psycopg
 import pytest
+from filelock import FileLock
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -80,6 +83,29 @@ class Installation:
             return bool(self.fetch("/healthz"))
         except OSError:
             return False
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """SQLite with every migration applied, which takes seconds. The workers of a run share it."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "empty"
+    folder.mkdir(exist_ok=True)
+    with FileLock(folder / "lock"):
+        if not (folder / "empty.sqlite3").exists():
+            Installation(folder).run("programme")
+            with closing(sqlite3.connect(folder / "home/causeway.sqlite3")) as database:
+                database.execute("VACUUM INTO ?", [str(folder / "empty.sqlite3")])
+    return folder / "empty.sqlite3"
+
+
+@pytest.fixture
+def migrated(installation, request, tmp_path):
+    """An installation, for a test that is not about its first start."""
+    if not os.environ.get("DATABASE_URL"):
+        (tmp_path / "home").mkdir()
+        shutil.copy(request.getfixturevalue("empty_database"), tmp_path / "home/causeway.sqlite3")
+    return installation
 
 
 @pytest.fixture

@@ -34,6 +34,7 @@ def stat(page, label):
     return page.locator(".stats div").filter(has_text=label).locator("dd")
 
 
+@pytest.mark.usefixtures("migrated")
 def test_a_death_goes_from_report_to_cost(installation, browser, write):
     roles = {"field": "interviewer", "first": "physician", "second": "physician", "an": "analyst"}
     accounts = [installation.run("add_user", name, "--role", role) for name, role in roles.items()]

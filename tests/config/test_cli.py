@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.processes import ROOT, Installation
+from tests.processes import ROOT
 
 pytestmark = pytest.mark.process
 
@@ -11,6 +11,7 @@ pytestmark = pytest.mark.process
     ("arguments", "message"),
     [(["import_reports", "absent.csv"], "absent.csv"), (["add_user", "someone"], "--role")],
 )
+@pytest.mark.usefixtures("migrated")
 def test_a_refusal_exits_with_1_and_no_traceback(installation, arguments, message):
     done = installation.attempt(*arguments, "--format", "json")
     assert (done.returncode, done.stdout) == (1, "")
@@ -27,11 +28,12 @@ def test_help_describes_causeways_commands_and_not_djangos(installation):
 
 
 @pytest.mark.one_database
-def test_a_narrow_console_gets_escapes_and_a_csv_file_gets_every_letter(tmp_path):
+def test_a_narrow_console_gets_escapes_and_a_csv_file_gets_every_letter(migrated, tmp_path):
     (tmp_path / "deaths.csv").write_text(
         "year,sex,age,icd10,deaths,area\n2020,male,60-64,I21,3,Hà Nội\n", "utf-8"
     )
-    installation = Installation(tmp_path, PYTHONIOENCODING="cp1252")
+    installation = migrated
+    installation.options["env"]["PYTHONIOENCODING"] = "cp1252"
     installation.options["text"] = False
     installation.run("import_deaths", "deaths.csv", "--source", "s")
     table = ["mortality_table", "--source", "s", "--by", "area", "--format"]

@@ -17,6 +17,7 @@ MigrationRecorder(connection).record_applied("coding", "0999_later")
 """
 
 
+@pytest.mark.usefixtures("migrated")
 def test_a_newer_database_is_refused_and_left_as_it_was(installation, tmp_path):
     installation.run("backup", tmp_path / "before")
     assert installation.attempt("shell", "-v0", "-c", FROM_A_NEWER_RELEASE).returncode == 0

@@ -134,6 +134,7 @@ def test_its_database_is_upgraded_in_place(installation, tmp_path):
     assert_nothing_is_lost(now, log)
 
 
+@pytest.mark.usefixtures("migrated")
 def test_its_backup_is_restored(installation, tmp_path):
     # A home that has been opened once has the newest tables, which must make way.
     restore = ["restore", str(FIXTURES / "backup")]

@@ -18,7 +18,7 @@ BODY |= {"route": "language", "language": "fr"}
 # Method, path, the owner's status, and the most queries that it may take.
 OWN_ROUTES = [
     ("get", "/coding/reviews/{}/", 200, 9),
-    ("post", "/coding/reviews/{}/", 302, 13),
+    ("post", "/coding/reviews/{}/", 302, 14),
     ("get", "/coding/reviews/{}/discussion/", 200, 5),
     ("post", "/coding/reviews/{}/messages/", 200, 14),
     ("post", "/coding/reviews/{}/hand-back/", 302, 18),

@@ -368,6 +368,7 @@ class Migration(migrations.Migration):
 
 
 @pytest.mark.process
+@pytest.mark.usefixtures("migrated")
 def test_a_later_release_restores_and_then_upgrades(saved, installation, tmp_path):
     (folder := tmp_path / "later/migrations").mkdir(parents=True)
     (folder / "__init__.py").touch()
