@@ -126,7 +126,7 @@ def test_a_restore_gives_the_same_tables_media_and_key(
     made = command("backup", tmp_path / "b")
     assert (made["encrypted"], made["media_files"], made["missing"]) == (True, 1, [])
     assert RECORDING[:256] not in (tmp_path / "b").read_bytes()
-    assert stat.S_IMODE((tmp_path / "b").stat().st_mode) == 0o600
+    assert os.name == "nt" or stat.S_IMODE((tmp_path / "b").stat().st_mode) == 0o600
     assert AuditEvent.objects.filter(action="backup.created").count() == 1
     empty()
     assert command("restore", tmp_path / "b", "--check")["rows"] == made["rows"]
