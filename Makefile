@@ -8,6 +8,8 @@ demo: .venv/installed
 	$(BIN)/causeway demo --port $(PORT)
 
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal --durations 15
+# The workers fill the cores, and NumPy's own threads would only wait for them.
+test: export OPENBLAS_NUM_THREADS := 1
 test: .venv/installed-dev
 ifdef COVERAGE
 	@mkdir -p build

@@ -12,6 +12,7 @@ pytestmark = pytest.mark.process
     [(["import_reports", "absent.csv"], "absent.csv"), (["add_user", "someone"], "--role")],
 )
 @pytest.mark.usefixtures("migrated")
+@pytest.mark.one_database
 def test_a_refusal_exits_with_1_and_no_traceback(installation, arguments, message):
     done = installation.attempt(*arguments, "--format", "json")
     assert (done.returncode, done.stdout) == (1, "")

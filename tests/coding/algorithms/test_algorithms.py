@@ -145,6 +145,7 @@ def test_an_upload_confirms_no_guess_at_a_death_still_being_coded(coded, api_of)
     assert (unchanged(make_user("coordinator")), unchanged(both)) == (1, 0)
 
 
+@pytest.mark.one_database
 def test_healthy_sierra_leone_against_pandas(command, shared):
     file = shared / "data/healsl/round1.csv"
     frame = pd.read_csv(file).replace("P63", "P36")

@@ -369,6 +369,7 @@ class Migration(migrations.Migration):
 
 @pytest.mark.process
 @pytest.mark.usefixtures("migrated")
+@pytest.mark.one_database
 def test_a_later_release_restores_and_then_upgrades(saved, installation, tmp_path):
     (folder := tmp_path / "later/migrations").mkdir(parents=True)
     (folder / "__init__.py").touch()

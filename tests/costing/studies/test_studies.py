@@ -28,6 +28,7 @@ HEALSL_COLUMNS = (
 )
 
 
+@pytest.mark.one_database
 def test_sierra_leone_from_physicians_codes_to_cost(command, shared, tmp_path):
     codings = shared / "data/healsl/round1.csv"
     options = ["--source", "healsl", "--year", 2020, "--agreement", "cmea10"]

@@ -152,6 +152,7 @@ def test_the_database_holds_a_cell_once_even_with_no_year_or_area(load):
         twin.save()
 
 
+@pytest.mark.one_database
 def test_the_88_cdc_rates_come_out_of_the_imports_and_the_table(shared, load, command):
     def wonder(name):
         with (shared / "data/wonder" / name).open() as file:

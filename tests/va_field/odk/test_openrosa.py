@@ -246,6 +246,7 @@ def reply_to_head(port, path):
 
 @pytest.mark.process
 @pytest.mark.usefixtures("migrated")
+@pytest.mark.one_database
 def test_the_real_server_takes_a_chunked_upload_and_gives_head_no_body(installation):
     url = installation.run("add_user", "ama", "--role", "interviewer")["openrosa_url"]
     with installation.serving("serve", "--no-worker"):
