@@ -59,7 +59,8 @@ def add_versions(
     edited = [report.interview_id for report in current if report.version > 1]
     Report.objects.filter(interview__in=edited).update(is_current=False)
     insert(Report, reports, long_json=any(report.answers for report in reports))
-    weigh_refusals(visited)
+    if visited:
+        weigh_refusals(visited)
     if current:
         report_stored.send(Report, actor=actor, reports=current)
     return results

@@ -105,7 +105,8 @@ def _store(actor: User, sent: dict[str, Any]) -> None:
     hashes = [entry["sha256"] for entry in sent["attachments"]]
     announce(interview, sent["attachments"])
     link_files(interview, actor, hashes)
-    if report := interview.reports.filter(submission_id=sent["submission"]).first():
+    # A first version has no files to remove or put back.
+    if report := interview.reports.filter(submission_id=sent["submission"], version__gt=1).first():
         removed = Q(sha256__in=sent["removed"])
         revise_files(actor=actor, report=report, removed=removed, sent=Q(sha256__in=hashes))
 
