@@ -115,6 +115,7 @@ def test_nothing_is_left_or_comes_back_and_the_tables_stand(
     assert command("mortality_table", "--by", "sex,age,cause") == table
 
 
+@pytest.mark.one_database
 def test_every_reading_is_audited_and_every_page_copes_with_erasure(family, client_of):
     readings = AuditEvent.objects.filter(action__regex=r"^(narrative|attachment)\.(read|synced)")
     clients, shown = {user: client_of(user) for user in family.people}, set()

@@ -147,6 +147,7 @@ class Portal(RuleBasedStateMachine):
 
 
 @pytest.mark.django_db
+@pytest.mark.one_database
 def test_no_order_of_actions_breaks_the_rules():
     reached = set()
     limits = settings(max_examples=8, stateful_step_count=20, phases=[Phase.generate])

@@ -95,6 +95,7 @@ def test_no_route_answers_differently_after_a_first_review(case, client_of):
     assert {key[1] for key in without if without[key] != after[key]} <= NEVER_ALIKE
 
 
+@pytest.mark.one_database
 def test_other_roles_give_the_second_reviewer_no_way_in(case, client_of):
     first, second = physicians(2)
     for role in ("coordinator", "supervisor", "analyst"):
