@@ -1,9 +1,10 @@
 """A report's versions, and all that was done about them, as one reader may see it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from django.db.models import Q
+from django.db.models import QuerySet
 from django.http import Http404
 from django.utils import timezone
 
@@ -93,21 +94,25 @@ def timeline_of(interview: Interview, versions: list[Report]) -> list[Step]:
     return sorted(steps, key=_happened)
 
 
-def _after_refusals(interview: Interview, visits: list[Visit]) -> list[Step]:
-    """What supervisors did about them, often before any report came. The audit trail has it."""
-    reopened = Q(
+def reopenings_of(interviews: Iterable[int]) -> QuerySet[AuditEvent]:
+    return AuditEvent.objects.filter(
         action="refusal.reopened",
         target_type=Interview._meta.label_lower,
-        target_id=str(interview.pk),
+        target_id__in=[str(pk) for pk in interviews],
     )
-    decided = Q(
+
+
+def _after_refusals(interview: Interview, visits: list[Visit]) -> list[Step]:
+    """What supervisors did about them, often before any report came. The audit trail has it."""
+    decided = AuditEvent.objects.filter(
         action="refusal.decided",
         target_type=Visit._meta.label_lower,
         target_id__in=[str(visit.pk) for visit in visits],
     )
+    events = reopenings_of([interview.pk]) | decided
     return [
         Step(_DECIDED.get(event.details.get("decision"), "reopened"), event.at, event.actor)
-        for event in AuditEvent.objects.filter(reopened | decided).select_related("actor")
+        for event in events.select_related("actor")
     ]
 
 

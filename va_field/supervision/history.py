@@ -1,15 +1,15 @@
 """The visits that gave no report, and what a supervisor did about them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from core.models import AuditEvent, User
+from core.models import User
 from va_field.models import Interview, Visit
+from va_field.reports.history import reopenings_of
 
 
 @dataclass
@@ -40,7 +40,7 @@ def visits_to(interviews: Sequence[Interview]) -> dict[int, Visits]:
         else:
             visits.nobody_home += 1
     refused = [pk for pk, visits in found.items() if visits.refused]
-    for pk in _reopenings(refused).values_list("target_id", flat=True):
+    for pk in reopenings_of(refused).values_list("target_id", flat=True):
         found[int(pk)].reopened = True
     return found
 
@@ -48,17 +48,9 @@ def visits_to(interviews: Sequence[Interview]) -> dict[int, Visits]:
 def history_of(interview: Interview) -> list[Event]:
     """Oldest first."""
     visits = interview.visits.select_related("interviewer").order_by("pk")
-    reopenings = _reopenings([interview.pk]).select_related("actor")
+    reopenings = reopenings_of([interview.pk]).select_related("actor")
     events = [
         Event(v.visited_on, v.get_outcome_display().capitalize(), v.interviewer) for v in visits
     ]
     events += [Event(timezone.localdate(each.at), "Reopened", each.actor) for each in reopenings]
     return sorted(events, key=lambda event: event.day or date.min)
-
-
-def _reopenings(interviews: Iterable[int]) -> QuerySet[AuditEvent]:
-    return AuditEvent.objects.filter(
-        action="refusal.reopened",
-        target_type=Interview._meta.label_lower,
-        target_id__in=[str(pk) for pk in interviews],
-    )
